@@ -1,0 +1,84 @@
+// What a material does with the light that arrives. A light of 1 turns a matte white surface
+// that faces it white, so the usual 1/pi is folded into the lights.
+
+struct Appearance {
+    vec3 albedo;
+    float alpha;
+    vec3 normal;
+    vec3 toEye;
+    vec3 emitted;
+    float metallic;
+    float roughness;
+    float occlusion;
+};
+
+// The tangent frame comes from how position and UV change across the screen, so meshes need no tangents.
+vec3 normalMapped(vec3 normal) {
+    vec2 uv = uvOf(NORMAL, vUvs);
+    vec3 dx = dFdx(vPosition) * gl_FragCoord.w, dy = dFdy(vPosition) * gl_FragCoord.w;
+    vec2 uvX = dFdx(uv), uvY = dFdy(uv);
+    float orientation = uvX.x * uvY.y - uvX.y * uvY.x;
+    vec3 alongU = (dx * uvY.y - dy * uvX.y) * sign(orientation), alongV = (dy * uvX.x - dx * uvY.x) * sign(orientation);
+    vec3 bump = (TEXTURE(NORMAL, vUvs).xyz * 2.0 - 1.0) * vec3(material.normalScale, material.normalScale, 1.0);
+
+    vec3 tangent = alongU - normal * dot(normal, alongU);
+    if (dot(tangent, tangent) < 1e-36) return normal;
+    tangent = normalize(tangent);
+    // In glTF, green points up the picture, against v. A back face's whole normal is reversed.
+    vec3 bitangent = cross(normal, tangent) * (dot(cross(normal, tangent), alongV) > 0.0 ? -1.0 : 1.0);
+    return normalize((tangent * bump.x + bitangent * bump.y) * (gl_FrontFacing ? 1.0 : -1.0) + normal * max(bump.z, 1e-3));
+}
+
+Appearance readAppearance(Surface surface) {
+    vec4 base = readBaseColor();
+    vec4 packed = TEXTURE(METALLIC_ROUGHNESS, vUvs);
+    return Appearance(
+        base.rgb,
+        base.a,
+        has(TEXTURES, NORMAL) ? normalMapped(surface.normal) : surface.normal,
+        normalize(toward(frame.eye, surface.position)),
+        material.emissive * TEXTURE(EMISSIVE, vUvs).rgb,
+        material.metallic * packed.b,
+        max(material.roughness * packed.g, 0.05),
+        has(TEXTURES, OCCLUSION) ? mix(1.0, TEXTURE(OCCLUSION, vUvs).r, material.occlusionStrength) : 1.0);
+}
+
+vec3 fresnel(vec3 headOn, float cosine) {
+    float away = 1.0 - cosine, squared = away * away;
+    return mix(headOn, vec3(1.0), squared * squared * away);
+}
+
+// The BRDF times N.L: Lambert's, or glTF's with GGX and height-correlated Smith shadowing.
+vec3 reflected(Appearance it, vec3 toLight) {
+    float nl = max(dot(it.normal, toLight), 0.0);
+    if (!PBR) return it.albedo * nl;
+
+    vec3 halfway = normalize(toLight + it.toEye);
+    float nv = max(dot(it.normal, it.toEye), 1e-4), nh = max(dot(it.normal, halfway), 0.0);
+    float alpha = it.roughness * it.roughness, alpha2 = alpha * alpha;
+    float peak = nh * nh * (alpha2 - 1.0) + 1.0;
+    float masking = nl * sqrt(mix(nv * nv, 1.0, alpha2)) + nv * sqrt(mix(nl * nl, 1.0, alpha2));
+    float gloss = 0.5 * alpha2 / max(peak * peak * masking, 1e-12);
+
+    float vh = clamp(dot(it.toEye, halfway), 0.0, 1.0);
+    vec3 dielectric = mix(it.albedo, vec3(gloss), fresnel(vec3(0.04), vh));
+    return mix(dielectric, gloss * fresnel(it.albedo, vh), it.metallic) * nl;
+}
+
+vec3 ambientAndEmitted(Appearance it) {
+    if (!PBR) return it.albedo * frame.ambient + it.emitted;
+    // Brighter from above and from the viewer, so that shapes still read where no light falls.
+    float sky = 0.75 + 0.3 * it.normal.y + 0.25 * dot(it.normal, it.toEye);
+    return it.albedo * frame.ambient * sky * it.occlusion + it.emitted;
+}
+
+// Leaves colours alone up to a knee, so a slide keeps its own. Above it all three channels are
+// scaled alike, which keeps the hue, and only far above white do they bleach.
+vec3 toneMapped(vec3 color) {
+    const float KNEE = 0.75;
+    float peak = max(color.r, max(color.g, color.b));
+    if (peak <= KNEE) return color;
+    float over = peak - KNEE, mapped = KNEE + (1.0 - KNEE) * over / (over + 1.0 - KNEE);
+    float excess = 0.1 * (peak - mapped);
+    return mix(color * (mapped / peak), vec3(mapped), excess / (1.0 + excess));
+}

@@ -1,0 +1,8 @@
+#version 450
+// Lets the light through the holes of an alpha-masked material.
+
+#include "include/cutout.glsl"
+
+void main() {
+    if (isCutOut()) discard;
+}

@@ -1,0 +1,151 @@
+//! Timing frames.
+
+use crate::error::Result;
+use crate::gpu::GpuOptions;
+use crate::render::{Renderer, Shot};
+use crate::scene::Scene;
+use glam::UVec2;
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+/// Enough for shaders to be compiled, caches to fill, and both frames in flight to have timestamps.
+const WARM_UP_FRAMES: u32 = 5;
+
+/// How to time a scene. Its animation runs at 60 frames to the second, however long they take.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Benchmark {
+    /// How many frames to time, after warming up.
+    pub frames: u32,
+    /// Width and height.
+    pub size: (u32, u32),
+    /// Whether a shadow view is redrawn only when it changes.
+    pub shadow_cache: bool,
+}
+
+impl Default for Benchmark {
+    fn default() -> Self {
+        Self { frames: 100, size: (1280, 720), shadow_cache: true }
+    }
+}
+
+/// What a [`Benchmark`] measured.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The device's name.
+    pub device: String,
+    /// How many frames were timed.
+    pub frames: u32,
+    /// Wall time for a frame.
+    pub frame_ms: FrameTimes,
+    /// The mean GPU time of each pass. Empty on a device without timestamps.
+    pub passes: BTreeMap<String, f64>,
+    /// The mean CPU time to plan and record a frame.
+    pub cpu_ms: f64,
+    /// Draw calls in the last frame.
+    pub draws: usize,
+    /// Triangles in the last frame, over all passes.
+    pub triangles: u64,
+    /// Shadow views redrawn in the last frame.
+    pub shadow_views_drawn: usize,
+    /// Device memory in buffers and images.
+    pub memory_bytes: u64,
+    /// What had to be scaled down to fit the device.
+    pub warnings: Vec<String>,
+}
+
+/// Milliseconds.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FrameTimes {
+    /// From an idle device to the last frame's end, divided by the number of frames.
+    pub mean: f64,
+    /// Of the intervals between frames.
+    pub median: f64,
+    /// One interval in a hundred is longer.
+    pub p99: f64,
+}
+
+impl Benchmark {
+    /// Times frames with no window. `progress` hears how many are done.
+    pub fn run(&self, scene: &Scene, options: &GpuOptions, progress: &dyn Fn(u32)) -> Result<Report> {
+        let mut renderer = Renderer::new(options)?;
+        let mut stopwatch = Stopwatch::new(self);
+        loop {
+            renderer.draw_offscreen(scene, stopwatch.shot(scene))?;
+            if let Some(report) = stopwatch.lap(&mut renderer, progress)? {
+                return Ok(report);
+            }
+        }
+    }
+}
+
+/// Counts and times frames, wherever they are drawn.
+pub(crate) struct Stopwatch<'a> {
+    benchmark: &'a Benchmark,
+    drawn: u32,
+    last_lap: Instant,
+    intervals_ms: Vec<f64>,
+    passes: BTreeMap<&'static str, f64>,
+    cpu_ms: f64,
+}
+
+impl<'a> Stopwatch<'a> {
+    pub fn new(benchmark: &'a Benchmark) -> Self {
+        Self {
+            benchmark,
+            drawn: 0,
+            last_lap: Instant::now(),
+            intervals_ms: Vec::new(),
+            passes: BTreeMap::new(),
+            cpu_ms: 0.0,
+        }
+    }
+
+    pub fn shot(&self, scene: &Scene) -> Shot {
+        let still = Shot::still(scene, UVec2::from(self.benchmark.size), f64::from(self.drawn) / 60.0);
+        Shot { is_live: true, reuses_shadows: self.benchmark.shadow_cache, ..still }
+    }
+
+    /// Call it after each frame is submitted, until it returns the report.
+    pub fn lap(&mut self, renderer: &mut Renderer, progress: &dyn Fn(u32)) -> Result<Option<Report>> {
+        self.drawn += 1;
+        let (timed, frames) = (self.drawn.saturating_sub(WARM_UP_FRAMES), self.benchmark.frames.max(1));
+        if timed == 0 || timed == frames {
+            renderer.frames.finish()?;
+        }
+        let interval = std::mem::replace(&mut self.last_lap, Instant::now()).elapsed();
+        if timed == 0 {
+            return Ok(None);
+        }
+        let count = f64::from(frames);
+        self.intervals_ms.push(interval.as_secs_f64() * 1e3);
+        self.cpu_ms += renderer.stats.cpu.as_secs_f64() * 1e3 / count;
+        for &(pass, milliseconds) in &renderer.frames.pass_times {
+            *self.passes.entry(pass).or_default() += milliseconds / count;
+        }
+        progress(timed);
+        Ok((timed == frames).then(|| self.report(renderer)))
+    }
+
+    fn report(&mut self, renderer: &mut Renderer) -> Report {
+        let intervals = &mut self.intervals_ms;
+        intervals.sort_by(f64::total_cmp);
+        let quantile = |share: f64| intervals[(share * intervals.len() as f64).ceil() as usize - 1];
+        let mean = intervals.iter().sum::<f64>() / intervals.len() as f64;
+        Report {
+            device: renderer.device().name.clone(),
+            frames: intervals.len() as u32,
+            frame_ms: FrameTimes { mean, median: quantile(0.5), p99: quantile(0.99) },
+            passes: self.passes.iter().map(|(&pass, &milliseconds)| (pass.into(), milliseconds)).collect(),
+            cpu_ms: self.cpu_ms,
+            draws: renderer.stats.draws,
+            triangles: renderer.stats.triangles,
+            shadow_views_drawn: renderer.stats.shadow_views_drawn,
+            memory_bytes: renderer.gpu.allocated_bytes(),
+            warnings: renderer.take_warnings(),
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! The command line, and what its shared options mean.
+
+use crate::{bench, capture, render, terminal, verify, window};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Parser, Subcommand, ValueHint};
+use gobo::{Error, GpuOptions, Result, Scene, SceneSource, Validation, View};
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  gobo                                        Open the built-in hall
+  gobo model.glb --slide photo.jpg            Project your picture on your model
+  gobo street --view stored-depth             See one step of the algorithm
+  gobo render scene.toml -o out.png           Draw one frame, with no display
+  gobo verify bias --set light.0.filter=hard  Score shadows against ray tracing
+  gobo bench --no-shadow-cache                Time frames
+  gobo capture -o frame.rdc                   Capture a frame for RenderDoc";
+
+/// Projective texturing and shadow mapping on Vulkan. With no command, opens a window (F1 lists its keys).
+#[derive(Parser)]
+#[command(name = "gobo", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+pub struct Args {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub window: window::WindowArgs,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Draw one frame to a PNG, with no display
+    Render(render::RenderArgs),
+    /// Score shadows against ray-traced truth
+    Verify(verify::VerifyArgs),
+    /// Time frames
+    Bench(bench::BenchArgs),
+    /// Write one whole frame as a RenderDoc capture, with no display
+    Capture(capture::CaptureArgs),
+    /// List built-in scenes, views and devices
+    List,
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(clap::Args)]
+pub struct Common {
+    /// A built-in scene's name, a .toml scene, or a .gltf, .glb or .obj model
+    #[arg(value_hint = ValueHint::FilePath)]
+    scene: Option<PathBuf>,
+    /// The picture's size [default: 1280x720]
+    #[arg(long, value_name = "WxH", value_parser = parse_size)]
+    pub size: Option<(u32, u32)>,
+    /// The first projector's slide; a projector is added if there is none
+    #[arg(long, value_name = "IMAGE", value_hint = ValueHint::FilePath)]
+    slide: Option<PathBuf>,
+    /// What to show; `gobo list` explains each view
+    #[arg(long, value_name = "NAME", value_parser = view_parser(), ignore_case = true)]
+    view: Option<View>,
+    /// The light that the view is about, counted from 0
+    #[arg(long, value_name = "N")]
+    light: Option<usize>,
+    /// Override a scene key, as in light.0.filter=hard; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = parse_override)]
+    set: Vec<(String, String)>,
+    /// Part of a device's name, or its index [default: discrete, then integrated, then software]
+    #[arg(long, value_name = "NAME_OR_INDEX")]
+    device: Option<String>,
+    /// Run under Khronos validation, and fail on any message
+    #[arg(long)]
+    validate: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Moment {
+    /// How far the scene's animation has run
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = parse_time)]
+    pub time: f64,
+}
+
+impl Common {
+    pub fn size(&self) -> (u32, u32) {
+        self.size.unwrap_or((1280, 720))
+    }
+
+    pub fn source(&self) -> SceneSource {
+        let mut source = self.scene.as_ref().map(SceneSource::new).unwrap_or_default();
+        if let Some(slide) = &self.slide {
+            source = source.with_slide(slide);
+        }
+        let view = self.view.map(|view| ("render.view".into(), view.to_string()));
+        let light = self.light.map(|light| ("render.light".into(), light.to_string()));
+        self.set.iter().cloned().chain(view).chain(light).fold(source, |source, (key, value)| source.with(&key, &value))
+    }
+
+    pub fn open(&self) -> Result<Scene> {
+        let scene = self.source().open(&terminal::progress)?;
+        terminal::warn(scene.warnings());
+        Ok(scene)
+    }
+
+    /// `work` opens the device and drops it, so that validation hears teardown too.
+    pub fn on_gpu<T>(&self, work: impl FnOnce(&GpuOptions) -> Result<T>) -> Result<T> {
+        let validation = self.validate.then(Validation::new);
+        let outcome = work(&GpuOptions::default().with_device(self.device.clone()).with_validation(validation.clone()));
+        match (outcome, validation.map_or(Ok(()), |validation| validation.check())) {
+            (Err(error), Err(messages)) => Err(Error::new(format!("{error}\n{messages}"))),
+            (outcome, validated) => validated.and(outcome),
+        }
+    }
+}
+
+/// Refuses an output that is an input, or that has another format's ending: both are slips that
+/// would cost the user a file.
+pub fn check_output(path: &Path, ending: &str, scene: &Scene) -> Result<()> {
+    let refuse = |why: String| Err(Error::new(format!("cannot write {}: {why}", path.display())));
+    let is_input = |real: PathBuf| scene.files().iter().any(|file| file.canonicalize().is_ok_and(|file| file == real));
+    if path.canonicalize().is_ok_and(is_input) {
+        refuse("the scene reads that file".into())
+    } else if path.extension().is_some_and(|given| !given.eq_ignore_ascii_case(ending)) {
+        refuse(format!("the name has to end in .{ending}"))
+    } else {
+        Ok(())
+    }
+}
+
+fn view_parser() -> impl TypedValueParser<Value = View> {
+    PossibleValuesParser::new(View::all().iter().map(|view| PossibleValue::new(view.name())))
+        .try_map(|name| name.parse::<View>())
+}
+
+fn parse_size(text: &str) -> Result<(u32, u32), &'static str> {
+    let side = |digits: &str| digits.trim().parse().ok().filter(|&side| side > 0);
+    let size = text.split_once(['x', 'X']).and_then(|(width, height)| side(width).zip(side(height)));
+    size.ok_or("expected a width and a height above zero, as in 1280x720")
+}
+
+fn parse_override(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text
+        .split_once('=')
+        .filter(|(key, _)| !key.is_empty())
+        .ok_or("expected KEY=VALUE, as in light.0.filter=hard")?;
+    Ok((key.into(), value.into()))
+}
+
+fn parse_time(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|seconds: &f64| seconds.is_finite()).ok_or("expected a number of seconds")
+}

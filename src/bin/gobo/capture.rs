@@ -1,0 +1,39 @@
+//! `gobo capture`
+
+use crate::args::{Common, Moment, check_output};
+use crate::terminal;
+use gobo::{Renderer, Result};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct CaptureArgs {
+    /// Where to write the capture
+    #[arg(short, long, value_name = "FRAME.rdc")]
+    output: PathBuf,
+    #[command(flatten)]
+    moment: Moment,
+    #[command(flatten)]
+    common: Common,
+}
+
+pub fn run(args: &CaptureArgs) -> Result<()> {
+    // SAFETY: no other thread has been started yet.
+    unsafe { load_renderdoc() };
+    let (scene, (width, height)) = (args.common.open()?, args.common.size());
+    check_output(&args.output, "rdc", &scene)?;
+    args.common.on_gpu(|options| {
+        let mut renderer = Renderer::new(options)?;
+        let captured = renderer.capture(&scene, width, height, args.moment.time, &args.output);
+        terminal::warn(&renderer.take_warnings());
+        captured
+    })
+}
+
+/// Has the Vulkan loader load RenderDoc's layer, wherever that is installed.
+///
+/// # Safety
+/// No other thread is reading the environment.
+pub unsafe fn load_renderdoc() {
+    // SAFETY: passed on to the caller.
+    unsafe { std::env::set_var("ENABLE_VULKAN_RENDERDOC_CAPTURE", "1") };
+}

@@ -1,0 +1,33 @@
+//! Results go to standard output; progress and warnings go to standard error.
+
+use gobo::{Error, Result};
+use std::io::{ErrorKind, IsTerminal, Write};
+
+/// Unlike `print!`, it does not panic when a reader such as `head` has had enough.
+pub fn print(text: &str) -> Result<()> {
+    clear_progress();
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::new(format!("standard output: {error}"))),
+        _ => Ok(()),
+    }
+}
+
+pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    print(&(serde_json::to_string_pretty(value).map_err(|error| Error::new(error.to_string()))? + "\n"))
+}
+
+/// One line that rewrites itself, on a terminal only.
+pub fn progress(step: &str) {
+    if std::io::stderr().is_terminal() {
+        eprint!("\r\x1b[K{}", step.chars().filter(|letter| !letter.is_control()).take(76).collect::<String>());
+    }
+}
+
+pub fn clear_progress() {
+    progress("");
+}
+
+pub fn warn(warnings: &[String]) {
+    clear_progress();
+    warnings.iter().for_each(|warning| eprintln!("gobo: warning: {warning}"));
+}

@@ -1,0 +1,39 @@
+//! `gobo`, with no command
+
+use crate::args::Common;
+use gobo::Result;
+
+#[derive(clap::Args)]
+pub struct WindowArgs {
+    /// Close the window after this many frames
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    frames: Option<u32>,
+    /// Load RenderDoc, so that F4 captures a frame
+    #[arg(long)]
+    renderdoc: bool,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[cfg(feature = "window")]
+pub fn run(args: &WindowArgs) -> Result<()> {
+    if args.renderdoc {
+        // SAFETY: no other thread has been started yet.
+        unsafe { crate::capture::load_renderdoc() };
+    }
+    args.common.on_gpu(|options| {
+        let mut viewer = gobo::Viewer::new(args.common.source());
+        (viewer.gpu, viewer.size, viewer.frames) = (options.clone(), args.common.size, args.frames);
+        viewer.run()
+    })
+}
+
+#[cfg(not(feature = "window"))]
+pub fn run(_: &WindowArgs) -> Result<()> {
+    Err(left_out())
+}
+
+#[cfg(not(feature = "window"))]
+pub fn left_out() -> gobo::Error {
+    gobo::Error::new("this gobo was built without the `window` feature; use `gobo render -o out.png`")
+}

@@ -1,0 +1,79 @@
+//! Buffers and their memory.
+
+use super::Gpu;
+use super::memory::Memory;
+use super::owned::Owned;
+use crate::error::{Result, ensure};
+use ash::vk::{self, BufferUsageFlags as Usage};
+use gpu_allocator::MemoryLocation;
+
+/// A buffer with memory of its own. [`Buffer::with_data`] makes one.
+pub struct Buffer {
+    buffer: Owned<vk::Buffer>,
+    memory: Memory,
+    size: usize,
+}
+
+impl Buffer {
+    pub(crate) fn new(gpu: &Gpu, name: &str, size: usize, usage: Usage, location: MemoryLocation) -> Result<Self> {
+        let known = Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER;
+        let known = known | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER;
+        ensure!(!usage.is_empty() && known.contains(usage), "{name}: unsupported buffer usage {usage:?}");
+        // The least `maxBufferSize` that Vulkan 1.3 allows.
+        ensure!(size <= 1 << 30, "{name}: {} MiB is over the limit of 1024 MiB for one buffer", size >> 20);
+        // Vulkan has no empty buffers.
+        let info = vk::BufferCreateInfo::default().size(size.max(4) as u64).usage(usage);
+        // SAFETY: the size and usage were checked above.
+        let buffer = Owned::new(gpu, name, |device| unsafe { device.create_buffer(&info, None) })?;
+        // SAFETY: the buffer was just made.
+        let requirements = unsafe { gpu.device().get_buffer_memory_requirements(buffer.raw) };
+        let memory = Memory::new(gpu, name, requirements, location, true)?;
+        // SAFETY: the memory meets the buffer's requirements, and lives as long.
+        gpu.call("binding a buffer's memory", |device| unsafe {
+            device.bind_buffer_memory(buffer.raw, memory.allocation.memory(), memory.allocation.offset())
+        })?;
+        Ok(Self { buffer, memory, size })
+    }
+
+    /// The Vulkan handle.
+    pub fn raw(&self) -> vk::Buffer {
+        self.buffer.raw
+    }
+
+    /// The bytes of a host-visible buffer. Its memory is coherent, so nothing needs flushing.
+    pub(crate) fn mapped(&mut self) -> &mut [u8] {
+        &mut self.memory.allocation.mapped_slice_mut().expect("the buffer is host-visible")[..self.size]
+    }
+
+    pub(crate) fn write<T: bytemuck::Pod>(&mut self, data: &[T]) {
+        let bytes: &[u8] = bytemuck::cast_slice(data);
+        self.mapped()[..bytes.len()].copy_from_slice(bytes);
+    }
+}
+
+/// A buffer that the CPU rewrites each frame. It grows by doubling, so a steady frame allocates nothing.
+pub(crate) struct StreamBuffer {
+    buffer: Buffer,
+    name: String,
+    usage: Usage,
+}
+
+impl StreamBuffer {
+    pub fn new(gpu: &Gpu, name: String, usage: Usage) -> Result<Self> {
+        Ok(Self { buffer: Buffer::new(gpu, &name, 1 << 16, usage, MemoryLocation::CpuToGpu)?, name, usage })
+    }
+
+    /// No frame in flight may be reading the buffer.
+    pub fn write<T: bytemuck::Pod>(&mut self, data: &[T]) -> Result<()> {
+        if size_of_val(data) > self.buffer.size {
+            let (gpu, size) = (self.buffer.buffer.gpu.clone(), size_of_val(data).next_power_of_two());
+            self.buffer = Buffer::new(&gpu, &self.name, size, self.usage, MemoryLocation::CpuToGpu)?;
+        }
+        self.buffer.write(data);
+        Ok(())
+    }
+
+    pub fn raw(&self) -> vk::Buffer {
+        self.buffer.raw()
+    }
+}

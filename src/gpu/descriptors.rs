@@ -1,0 +1,149 @@
+//! Descriptor set layouts, and sets that are written whole when they are made.
+
+use super::owned::Owned;
+use super::{Gpu, Sampler};
+use crate::error::Result;
+use ash::vk::{self, DescriptorType as Type};
+use std::cell::RefCell;
+
+/// What a binding holds. Its number is its place in the list given to [`SetLayout::new`].
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Binding<'a> {
+    /// A uniform buffer, for the vertex and fragment stages.
+    Uniforms,
+    /// An array of this many images with their samplers, for the fragment stage.
+    Textures(u32),
+    /// An image whose sampler is part of the layout. A portability driver such as MoltenVK may
+    /// accept compare samplers in no other way.
+    TextureWith(&'a Sampler),
+}
+
+/// A set layout, and the pools that its sets come from.
+pub struct SetLayout {
+    layout: Owned<vk::DescriptorSetLayout>,
+    name: String,
+    /// The type and count of each binding.
+    shape: Vec<(Type, u32)>,
+    pools: RefCell<Pools>,
+}
+
+#[derive(Default)]
+struct Pools {
+    all: Vec<Owned<vk::DescriptorPool>>,
+    sets_left: u32,
+}
+
+/// A set, valid for as long as its [`SetLayout`] lives.
+#[derive(Clone, Copy, Debug)]
+pub struct DescriptorSet(vk::DescriptorSet);
+
+impl DescriptorSet {
+    /// The Vulkan handle.
+    pub fn raw(self) -> vk::DescriptorSet {
+        self.0
+    }
+}
+
+impl SetLayout {
+    /// # Safety
+    /// There is at least one binding and no empty array, and the samplers belong to `gpu` and
+    /// outlive the layout.
+    pub unsafe fn new(gpu: &Gpu, name: &str, bindings: &[Binding<'_>]) -> Result<Self> {
+        let sampler_of = |binding: &Binding<'_>| match binding {
+            Binding::TextureWith(sampler) => Some([sampler.raw()]),
+            _ => None,
+        };
+        let samplers: Vec<Option<[vk::Sampler; 1]>> = bindings.iter().map(sampler_of).collect();
+        let described = (0..).zip(bindings).zip(&samplers).map(|((number, binding), sampler)| {
+            let texture = vk::DescriptorSetLayoutBinding::default()
+                .binding(number)
+                .descriptor_type(Type::COMBINED_IMAGE_SAMPLER)
+                .descriptor_count(1)
+                .stage_flags(vk::ShaderStageFlags::FRAGMENT);
+            match (binding, sampler) {
+                (_, Some(sampler)) => texture.immutable_samplers(sampler),
+                (Binding::Textures(count), _) => texture.descriptor_count(*count),
+                _ => texture.descriptor_type(Type::UNIFORM_BUFFER).stage_flags(super::pipeline::BOTH_STAGES),
+            }
+        });
+        let described: Vec<vk::DescriptorSetLayoutBinding<'_>> = described.collect();
+        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&described);
+        // SAFETY: passed on to the caller.
+        let layout = Owned::new(gpu, name, |device| unsafe { device.create_descriptor_set_layout(&info, None) })?;
+        let shape = described.iter().map(|binding| (binding.descriptor_type, binding.descriptor_count)).collect();
+        Ok(Self { layout, name: name.into(), shape, pools: RefCell::default() })
+    }
+
+    pub(super) fn raw(&self) -> vk::DescriptorSetLayout {
+        self.layout.raw
+    }
+
+    /// Allocates a set and writes all of it, for some drivers crash on an unwritten binding even
+    /// when it is unused. `buffers` fill the uniform bindings in order, and `images` the others.
+    ///
+    /// # Panics
+    /// If there are too few buffers or images.
+    ///
+    /// # Safety
+    /// The descriptors are valid, and what they name outlives every use of the set.
+    pub unsafe fn new_set(
+        &self,
+        name: &str,
+        mut buffers: &[vk::DescriptorBufferInfo],
+        mut images: &[vk::DescriptorImageInfo],
+    ) -> Result<DescriptorSet> {
+        let (gpu, layouts) = (&self.layout.gpu, [self.raw()]);
+        let info =
+            vk::DescriptorSetAllocateInfo::default().descriptor_pool(self.pool_with_room()?).set_layouts(&layouts);
+        // SAFETY: the pool was sized for sets of this layout, and has room for one.
+        let set =
+            gpu.call("allocating a descriptor set", |device| unsafe { device.allocate_descriptor_sets(&info) })?[0];
+        gpu.name(set, name);
+
+        let writes = (0..).zip(&self.shape).map(|(number, &(kind, count))| {
+            let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(number).descriptor_type(kind);
+            match kind {
+                Type::UNIFORM_BUFFER => write.buffer_info(buffers.split_off(..1).expect("a buffer for each binding")),
+                _ => write.image_info(images.split_off(..count as usize).expect("an image for each element")),
+            }
+        });
+        // SAFETY: the set is new, and the caller vouches for the descriptors.
+        unsafe { gpu.device().update_descriptor_sets(&writes.collect::<Vec<_>>(), &[]) };
+        Ok(DescriptorSet(set))
+    }
+
+    /// Each new pool is twice the last, so any number of sets takes few pools.
+    fn pool_with_room(&self) -> Result<vk::DescriptorPool> {
+        let mut pools = self.pools.borrow_mut();
+        if pools.sets_left == 0 {
+            let sets = 4 << pools.all.len().min(10);
+            let size = |&(ty, count): &(Type, u32)| vk::DescriptorPoolSize { ty, descriptor_count: count * sets };
+            let sizes: Vec<vk::DescriptorPoolSize> = self.shape.iter().map(size).collect();
+            let info = vk::DescriptorPoolCreateInfo::default().max_sets(sets).pool_sizes(&sizes);
+            let name = format!("{} pool", self.name);
+            // SAFETY: every count is positive.
+            pools.all.push(Owned::new(&self.layout.gpu, &name, |device| unsafe {
+                device.create_descriptor_pool(&info, None)
+            })?);
+            pools.sets_left = sets;
+        }
+        pools.sets_left -= 1;
+        Ok(pools.all[pools.all.len() - 1].raw)
+    }
+}
+
+impl super::Buffer {
+    /// The whole buffer, as a uniform descriptor.
+    pub fn descriptor(&self) -> vk::DescriptorBufferInfo {
+        vk::DescriptorBufferInfo { buffer: self.raw(), offset: 0, range: vk::WHOLE_SIZE }
+    }
+}
+
+impl super::ImageRef {
+    /// The image in `SHADER_READ_ONLY_OPTIMAL`, as a descriptor to be read through `sampler`.
+    pub fn descriptor(&self, sampler: &Sampler) -> vk::DescriptorImageInfo {
+        let image_layout = vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL;
+        vk::DescriptorImageInfo { sampler: sampler.raw(), image_view: self.view, image_layout }
+    }
+}

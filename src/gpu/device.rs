@@ -1,0 +1,191 @@
+//! The logical device, its one queue, and the gate that every fallible call passes.
+
+use super::adapter::{Adapter, DeviceInfo, Presents};
+use super::instance::{Instance, pointers};
+use super::{Validation, memory};
+use crate::error::{Context, Error, Result};
+use ash::prelude::VkResult;
+use ash::{ext, khr, vk};
+use gpu_allocator::vulkan::Allocator;
+use std::cell::RefCell;
+use std::ffi::CString;
+use std::rc::Rc;
+
+/// How to open a device.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct GpuOptions {
+    /// An index or part of a name. By default: discrete, then integrated, then software.
+    pub device: Option<String>,
+    /// Turns on the Khronos layer, with synchronization checks, and collects its messages here.
+    pub validation: Option<Validation>,
+}
+
+impl GpuOptions {
+    /// Sets [`Self::device`].
+    #[must_use]
+    pub fn with_device(self, device: Option<String>) -> Self {
+        Self { device, ..self }
+    }
+
+    /// Sets [`Self::validation`].
+    #[must_use]
+    pub fn with_validation(self, validation: Option<Validation>) -> Self {
+        Self { validation, ..self }
+    }
+}
+
+/// A shared handle to a device. Every object holds one, so the device is destroyed last.
+#[derive(Clone)]
+pub struct Gpu(pub(super) Rc<Shared>);
+
+/// Fields drop in order: memory, then the device, then the instance.
+pub(super) struct Shared {
+    pub allocator: RefCell<Allocator>,
+    pub device: OwnedDevice,
+    pub queue: vk::Queue,
+    pub debug_utils: Option<ext::debug_utils::Device>,
+    pub adapter: Adapter,
+    pub instance: Rc<Instance>,
+    #[cfg(test)]
+    pub faults: RefCell<Faults>,
+}
+
+pub(super) struct OwnedDevice(ash::Device);
+
+impl Drop for OwnedDevice {
+    fn drop(&mut self) {
+        // SAFETY: every child object holds a `Gpu`, so none is left.
+        unsafe { self.0.destroy_device(None) };
+    }
+}
+
+impl Gpu {
+    /// Opens a device with no window.
+    pub fn new(options: &GpuOptions) -> Result<Self> {
+        Self::open(Rc::new(Instance::new(options.validation.as_ref(), &[])?), options, None)
+    }
+
+    pub(super) fn open(instance: Rc<Instance>, options: &GpuOptions, presents: Option<Presents<'_>>) -> Result<Self> {
+        let adapter = Adapter::choose(&instance, options.device.as_deref(), presents)?;
+        let mut extensions = Vec::new();
+        if presents.is_some() {
+            extensions.push(khr::swapchain::NAME);
+        }
+        // A device that lists this must be told that we know. None of its optional features is used.
+        if adapter.is_portability_subset {
+            extensions.push(khr::portability_subset::NAME);
+        }
+        let extensions = pointers(&extensions);
+        let queues =
+            [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
+        let features = vk::PhysicalDeviceFeatures {
+            sampler_anisotropy: adapter.features.sampler_anisotropy,
+            ..Default::default()
+        };
+        let mut features_1_3 =
+            vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true).synchronization2(true);
+        let info = vk::DeviceCreateInfo::default()
+            .queue_create_infos(&queues)
+            .enabled_extension_names(&extensions)
+            .enabled_features(&features)
+            .push_next(&mut features_1_3);
+        // SAFETY: `Adapter` found each of these features and extensions.
+        let created = unsafe { instance.raw.create_device(adapter.raw, &info, None) };
+        let device = OwnedDevice(created.context(format_args!("opening {}", adapter.info.name))?);
+
+        let gpu = Self(Rc::new(Shared {
+            allocator: RefCell::new(memory::allocator(&instance.raw, &device.0, adapter.raw)?),
+            // SAFETY: the device was made with this queue.
+            queue: unsafe { device.0.get_device_queue(adapter.queue_family, 0) },
+            debug_utils: instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &device.0)),
+            device,
+            adapter,
+            instance,
+            #[cfg(test)]
+            faults: RefCell::default(),
+        }));
+        gpu.name(gpu.0.queue, "graphics queue");
+        Ok(gpu)
+    }
+
+    /// The raw device, for the calls that this module does not wrap.
+    pub fn device(&self) -> &ash::Device {
+        &self.0.device.0
+    }
+
+    /// Which device this is.
+    pub fn info(&self) -> &DeviceInfo {
+        &self.0.adapter.info
+    }
+
+    /// The device's limits.
+    pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
+        &self.0.adapter.limits
+    }
+
+    /// Blocks until all submitted work is done. For teardown and rebuilds, never a steady frame.
+    pub(crate) fn wait_idle(&self) {
+        #[cfg(test)]
+        self.0.faults.borrow_mut().calls.push("waiting for the whole device".into());
+        // SAFETY: `Gpu` is not `Sync`, so no other thread is using the queue. The call fails only
+        // when the device is lost or out of memory, which the next call reports.
+        let _ = unsafe { self.device().device_wait_idle() };
+    }
+
+    /// Makes a fallible Vulkan call, and words its failure.
+    pub(super) fn call<T>(&self, doing: &str, call: impl FnOnce(&ash::Device) -> VkResult<T>) -> Result<T> {
+        #[cfg(test)]
+        self.0.faults.borrow_mut().next(doing).map_err(|result| explain(doing, result))?;
+        call(self.device()).map_err(|result| explain(doing, result))
+    }
+
+    /// Names an object for RenderDoc and for validation messages.
+    pub(super) fn name(&self, handle: impl vk::Handle, name: &str) {
+        let Some(debug_utils) = &self.0.debug_utils else { return };
+        let name = c_string(name);
+        let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(handle).object_name(&name);
+        // SAFETY: callers pass a live handle of this device. A lost name is no reason to stop.
+        let _ = unsafe { debug_utils.set_debug_utils_object_name(&info) };
+    }
+}
+
+pub(super) fn c_string(text: &str) -> CString {
+    CString::new(text.replace('\0', " ")).unwrap_or_default()
+}
+
+pub(super) fn explain(doing: &str, result: vk::Result) -> Error {
+    Error::new(match result {
+        vk::Result::ERROR_OUT_OF_DEVICE_MEMORY | vk::Result::ERROR_OUT_OF_HOST_MEMORY => {
+            format!("{doing}: out of memory; try a smaller size, shadow resolution or model")
+        }
+        vk::Result::ERROR_DEVICE_LOST => format!("{doing}: the GPU was lost (a driver reset or time-out); start again"),
+        _ => format!("{doing}: {result} ({result:?})"),
+    })
+}
+
+/// Lets tests see each fallible call, and make one of them fail.
+#[cfg(test)]
+#[derive(Default)]
+pub(crate) struct Faults {
+    pub calls: Vec<String>,
+    pub fail_at: Option<(usize, vk::Result)>,
+}
+
+#[cfg(test)]
+impl Faults {
+    fn next(&mut self, doing: &str) -> VkResult<()> {
+        self.calls.push(doing.into());
+        match self.fail_at.take_if(|(index, _)| *index < self.calls.len()) {
+            Some((_, result)) => Err(result),
+            None => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+impl Gpu {
+    pub(crate) fn faults(&self) -> std::cell::RefMut<'_, Faults> {
+        self.0.faults.borrow_mut()
+    }
+}

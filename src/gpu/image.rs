@@ -1,0 +1,159 @@
+//! 2D images, each with its memory and one view.
+
+use super::Gpu;
+use super::memory::Memory;
+use super::owned::Owned;
+use crate::error::{Context, Result, ensure};
+use ash::vk::{self, ImageUsageFlags as Usage};
+use glam::UVec2;
+use gpu_allocator::MemoryLocation;
+
+/// A device-local image.
+pub struct Image {
+    _view: Owned<vk::ImageView>,
+    _image: Owned<vk::Image>,
+    _memory: Memory,
+    handles: ImageRef,
+}
+
+/// The handles and shape of an image that is owned elsewhere, by an [`Image`] or a swapchain.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ImageRef {
+    /// The image.
+    pub image: vk::Image,
+    /// A view of all its levels.
+    pub view: vk::ImageView,
+    /// The format of both.
+    pub format: vk::Format,
+    /// Width and height of level 0.
+    pub size: UVec2,
+}
+
+impl ImageRef {
+    /// The whole image, as a render area or a scissor.
+    pub fn area(&self) -> vk::Rect2D {
+        vk::Extent2D { width: self.size.x, height: self.size.y }.into()
+    }
+
+    /// Whether writing to this format applies the sRGB curve.
+    pub(crate) fn is_srgb(format: vk::Format) -> bool {
+        matches!(format, vk::Format::R8G8B8A8_SRGB | vk::Format::B8G8R8A8_SRGB | vk::Format::A8B8G8R8_SRGB_PACK32)
+    }
+
+    pub(super) fn all_levels(format: vk::Format) -> vk::ImageSubresourceRange {
+        let is_depth = matches!(format, vk::Format::D16_UNORM | vk::Format::D32_SFLOAT);
+        vk::ImageSubresourceRange::default()
+            .aspect_mask(if is_depth { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR })
+            .level_count(vk::REMAINING_MIP_LEVELS)
+            .layer_count(1)
+    }
+
+    /// # Safety
+    /// `image` is a live 2D image of `format`, with memory and a usage that allows views.
+    pub(super) unsafe fn new_view(
+        gpu: &Gpu,
+        name: &str,
+        image: vk::Image,
+        format: vk::Format,
+    ) -> Result<Owned<vk::ImageView>> {
+        let info = vk::ImageViewCreateInfo::default()
+            .image(image)
+            .view_type(vk::ImageViewType::TYPE_2D)
+            .format(format)
+            .subresource_range(Self::all_levels(format));
+        // SAFETY: passed on to the caller.
+        Owned::new(gpu, &format!("{name} view"), |device| unsafe { device.create_image_view(&info, None) })
+    }
+}
+
+impl Image {
+    /// An image of one level and one sample, to draw into. The format is an uncompressed colour
+    /// format, `D16_UNORM` or `D32_SFLOAT`.
+    pub fn new(gpu: &Gpu, name: &str, size: UVec2, format: vk::Format, usage: Usage) -> Result<Self> {
+        Self::with_levels_and_samples(gpu, name, size, format, usage, 1, vk::SampleCountFlags::TYPE_1)
+    }
+
+    pub(crate) fn with_levels_and_samples(
+        gpu: &Gpu,
+        name: &str,
+        size: UVec2,
+        format: vk::Format,
+        usage: Usage,
+        mip_levels: u32,
+        samples: vk::SampleCountFlags,
+    ) -> Result<Self> {
+        let info = vk::ImageCreateInfo::default()
+            .image_type(vk::ImageType::TYPE_2D)
+            .format(format)
+            .extent(vk::Extent3D { width: size.x, height: size.y, depth: 1 })
+            .mip_levels(mip_levels)
+            .array_layers(1)
+            .samples(samples)
+            .usage(usage);
+        check_support(gpu, &info).context(name)?;
+        // SAFETY: the device supports this combination.
+        let image = Owned::new(gpu, name, |device| unsafe { device.create_image(&info, None) })?;
+        // SAFETY: the image was just made.
+        let requirements = unsafe { gpu.device().get_image_memory_requirements(image.raw) };
+        let memory = Memory::new(gpu, name, requirements, MemoryLocation::GpuOnly, false)?;
+        // SAFETY: the memory meets the image's requirements, and lives as long.
+        gpu.call("binding an image's memory", |device| unsafe {
+            device.bind_image_memory(image.raw, memory.allocation.memory(), memory.allocation.offset())
+        })?;
+        // SAFETY: `check_support` saw a usage that allows views.
+        let view = unsafe { ImageRef::new_view(gpu, name, image.raw, format) }?;
+        let handles = ImageRef { image: image.raw, view: view.raw, format, size };
+        Ok(Self { _view: view, _image: image, _memory: memory, handles })
+    }
+}
+
+impl std::ops::Deref for Image {
+    type Target = ImageRef;
+
+    fn deref(&self) -> &ImageRef {
+        &self.handles
+    }
+}
+
+fn check_support(gpu: &Gpu, info: &vk::ImageCreateInfo<'_>) -> Result<()> {
+    let vk::ImageCreateInfo { format, usage, samples, extent, .. } = *info;
+    let is_plain = (vk::Format::R4G4_UNORM_PACK8..=vk::Format::D16_UNORM).contains(&format);
+    ensure!(is_plain || format == vk::Format::D32_SFLOAT, "unsupported format {format:?}");
+    let viewed = Usage::SAMPLED | Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT;
+    let known = viewed | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+    ensure!(known.contains(usage) && usage.intersects(viewed), "unsupported usage {usage:?}");
+
+    let (instance, device) = (&gpu.0.instance.raw, gpu.0.adapter.raw);
+    // SAFETY: a query with a valid format and usage.
+    let supported = unsafe {
+        instance.get_physical_device_image_format_properties(
+            device,
+            format,
+            info.image_type,
+            info.tiling,
+            usage,
+            info.flags,
+        )
+    };
+    let supported = supported.context(format_args!("this device has no {format:?} images for {usage:?}"))?;
+    let (most, limits) = (supported.max_extent, gpu.limits());
+    let width = most.width.min(limits.max_framebuffer_width);
+    let height = most.height.min(limits.max_framebuffer_height);
+    ensure!(
+        (1..=width).contains(&extent.width) && (1..=height).contains(&extent.height),
+        "{}x{} is outside this device's limit of {width}x{height}",
+        extent.width,
+        extent.height,
+    );
+    ensure!(supported.sample_counts.contains(samples), "this device cannot multisample {format:?}");
+    // Drivers differ in what they do past this: some fail, and lavapipe's sizes overflow.
+    let most_texels = supported.max_resource_size.min(1 << 31) / 4 / u64::from(samples.as_raw());
+    ensure!(
+        u64::from(extent.width) * u64::from(extent.height) < most_texels,
+        "{}x{} is over this device's limit of {most_texels} pixels for such an image",
+        extent.width,
+        extent.height,
+    );
+    Ok(())
+}

@@ -1,0 +1,42 @@
+//! The hand-rolled Vulkan 1.3 backend, a file per concept. It knows nothing of scenes or lights.
+//!
+//! Each object is owned by a Rust value that names it for debuggers and destroys it on drop.
+//! Making buffers, images and samplers is safe. Whatever hands work to the GPU is `unsafe`: the
+//! caller keeps to Vulkan's valid usage, and keeps what the work uses alive until it is done.
+//! The crate's `examples/` draw with this module alone.
+
+mod adapter;
+mod buffer;
+mod commands;
+mod descriptors;
+mod device;
+mod frames;
+mod image;
+mod instance;
+mod memory;
+mod owned;
+mod pipeline;
+mod renderdoc;
+mod sampler;
+#[cfg(feature = "window")]
+mod swapchain;
+mod timers;
+mod transfer;
+mod validation;
+
+pub use adapter::{DeviceInfo, list_devices};
+pub use buffer::Buffer;
+pub use commands::{Commands, ImageUse, Label};
+pub use descriptors::{Binding, DescriptorSet, SetLayout};
+pub use device::{Gpu, GpuOptions};
+pub use image::{Image, ImageRef};
+pub use pipeline::{Pipeline, PipelineDesc, PipelineLayout};
+pub use sampler::Sampler;
+pub use validation::Validation;
+
+pub(crate) use buffer::StreamBuffer;
+pub(crate) use frames::{FRAMES_IN_FLIGHT, Frames};
+pub(crate) use renderdoc::RenderDoc;
+#[cfg(feature = "window")]
+pub(crate) use swapchain::{Surface, Swapchain};
+pub(crate) use timers::Timers;

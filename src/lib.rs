@@ -1,0 +1,39 @@
+//! Projective texturing and shadow mapping on a hand-rolled Vulkan backend.
+//!
+//! A light is a slide projector. A [texture matrix](projection::texture_matrix) takes each point
+//! into its picture, a depth-only pass records what it sees, and a forward pass reads both with
+//! `textureProj`.
+//!
+//! ```
+//! use gobo::{GpuOptions, Renderer, Scene};
+//!
+//! let mut scene = Scene::open("spotlight")?;
+//! scene.set("light.0.filter", "pcss")?;
+//! let picture = Renderer::new(&GpuOptions::default())?.render(&scene, 320, 180, 0.0)?;
+//! assert_eq!(picture.width(), 320);
+//! # Ok::<(), gobo::Error>(())
+//! ```
+//!
+//! The features `window` (the viewer) and `cli` (the binary) are on by default, and the rest of
+//! the library needs neither.
+
+pub mod bench;
+mod error;
+pub mod gpu;
+mod output;
+pub mod projection;
+mod render;
+mod scene;
+pub mod verify;
+#[cfg(feature = "window")]
+mod viewer;
+
+pub use error::{Error, Result};
+pub use gpu::{GpuOptions, Validation};
+pub use render::Renderer;
+pub use scene::{Picture, Scene, SceneSource, View};
+#[cfg(feature = "window")]
+pub use viewer::Viewer;
+
+/// The versions of the crates whose types appear in this one's API.
+pub use {ash, bytemuck, glam};

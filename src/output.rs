@@ -1,0 +1,55 @@
+//! Writing files so that a failure leaves the old one whole.
+
+use crate::error::{Context, Result, ensure};
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU32, Ordering};
+
+/// A temporary file beside `path`, which takes its place on commit and is otherwise removed.
+pub struct Replacement {
+    path: PathBuf,
+    temporary: PathBuf,
+}
+
+impl Replacement {
+    pub fn new(path: &Path) -> Result<Self> {
+        static SERIAL: AtomicU32 = AtomicU32::new(0);
+        // Through a link, it is the file at the far end that is replaced.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let old = fs::metadata(&target).ok();
+        ensure!(old.as_ref().is_none_or(|old| old.is_file()), "cannot write {}: not a regular file", path.display());
+        let name = format!(".gobo-{}-{}", std::process::id(), SERIAL.fetch_add(1, Ordering::Relaxed));
+        let temporary = std::path::absolute(target.with_file_name(name)).context(path.display())?;
+        let file = File::create_new(&temporary).context(format_args!("cannot write {}", path.display()))?;
+        let replacement = Self { path: target, temporary };
+        if let Some(old) = old {
+            ensure!(!old.permissions().readonly(), "cannot write {}: it is read-only", path.display());
+            file.set_permissions(old.permissions()).context(path.display())?;
+        }
+        Ok(replacement)
+    }
+
+    pub fn temporary(&self) -> &Path {
+        &self.temporary
+    }
+
+    pub fn commit(self) -> Result<()> {
+        fs::rename(&self.temporary, &self.path).context(format_args!("cannot write {}", self.path.display()))
+    }
+}
+
+impl Drop for Replacement {
+    fn drop(&mut self) {
+        // After a commit there is nothing here to remove.
+        let _ = fs::remove_file(&self.temporary);
+    }
+}
+
+pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    let replacement = Replacement::new(path)?;
+    let written =
+        File::create(replacement.temporary()).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
+    written.context(format_args!("cannot write {}", path.display()))?;
+    replacement.commit()
+}

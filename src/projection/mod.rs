@@ -1,0 +1,15 @@
+//! The mathematics of a projector, with no Vulkan and no files.
+//!
+//! Every shadow is a *projector view*: a view-projection, a tile of one depth atlas, and the
+//! [`texture_matrix`] that takes a point into that tile. A projector or spot has one view, a sun
+//! one per cascade, and a point light or a very wide beam one per cube face.
+
+pub(crate) mod atlas;
+pub(crate) mod bounds;
+pub(crate) mod cascades;
+mod clip;
+pub(crate) mod fit;
+pub(crate) mod frustum;
+mod texture_matrix;
+
+pub use texture_matrix::{TextureMatrixOptions, texture_matrix};

@@ -1,0 +1,143 @@
+//! The keys of a scene file that take one of a few names.
+
+use crate::error::{Error, Result};
+
+/// An enum whose values have names in scene files, on the command line and in the panel.
+pub trait Choice: Copy + PartialEq + 'static {
+    const ALL: &'static [Self];
+
+    fn name(self) -> &'static str;
+
+    fn parse(text: &str) -> Result<Self> {
+        let wanted = text.trim().to_lowercase().replace('_', "-");
+        let names: Vec<&str> = Self::ALL.iter().map(|choice| choice.name()).collect();
+        let found = Self::ALL.iter().copied().find(|choice| choice.name() == wanted);
+        found.ok_or_else(|| Error::new(format!("unknown name `{text}`; {}", suggestion(&wanted, &names))))
+    }
+}
+
+/// Words that point from a misspelling to the nearest of `valid`.
+pub fn suggestion(misspelt: &str, valid: &[&str]) -> String {
+    let distance = |name: &&&str| strsim::damerau_levenshtein(&misspelt.chars().take(40).collect::<String>(), name);
+    let nearest = valid.iter().min_by_key(distance).copied().unwrap_or_default();
+    format!("did you mean `{nearest}`? (one of: {})", valid.join(", "))
+}
+
+macro_rules! choices {
+    ($($(#[$meta:meta])* $choice:ident { $($(#[$doc:meta])* $variant:ident = $name:literal,)* })*) => {$(
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum $choice {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Choice for $choice {
+            const ALL: &'static [Self] = &[$(Self::$variant),*];
+
+            fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+
+        impl serde::Serialize for $choice {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.serialize_str(self.name())
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $choice {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                Self::parse(&String::deserialize(deserializer)?).map_err(serde::de::Error::custom)
+            }
+        }
+    )*};
+}
+
+// Where a shader takes one of these as a constant, it counts the values in this order.
+choices! {
+    /// What a frame shows. In order, the views walk through the algorithm.
+    #[non_exhaustive]
+    View {
+        /// The lit picture.
+        Final = "final",
+        /// The same with no shadow test.
+        Unshadowed = "unshadowed",
+        /// The scene from the light.
+        LightEye = "light-eye",
+        /// The light's depth buffer.
+        ShadowMap = "shadow-map",
+        /// That depth, projected onto the camera's view.
+        StoredDepth = "stored-depth",
+        /// Each fragment's own depth from the light.
+        LightDepth = "light-depth",
+        /// The two depths compared.
+        Compare = "compare",
+        /// The share of the light that arrives.
+        Visibility = "visibility",
+        /// The slide's colour times visibility.
+        Slide = "slide",
+        /// A tint for each cascade or cube face.
+        Cascades = "cascades",
+        /// How the light's texels compare with the screen's pixels.
+        Footprint = "footprint",
+    }
+    Shading { Pbr = "pbr", Lambert = "lambert", }
+    LightKind { Projector = "projector", Spot = "spot", Sun = "sun", Point = "point", }
+    ShadowFilter { Hard = "hard", Bilinear = "bilinear", Pcf = "pcf", Pcss = "pcss", }
+    SlideFilter { Nearest = "nearest", Bilinear = "bilinear", Trilinear = "trilinear", Anisotropic = "anisotropic", }
+    Fit { Shadows = "shadows", Scene = "scene", Beam = "beam", }
+    Shape { Plane = "plane", Box = "box", Sphere = "sphere", Cylinder = "cylinder", Torus = "torus", Trapezoid = "trapezoid", }
+    Divide { Fragment = "fragment", Vertex = "vertex", }
+    Lookup { Projective = "textureproj", Divided = "divide", }
+    Compare { Sampler = "sampler", Shader = "shader", }
+    Coordinates { World = "world", Object = "object", Eye = "eye", }
+    StoredDepth { Projective = "projective", Linear = "linear", }
+    DepthFormat { Float32 = "d32", Unorm16 = "d16", }
+}
+
+impl View {
+    /// Every view, in the order of the algorithm.
+    pub fn all() -> &'static [Self] {
+        Self::ALL
+    }
+
+    /// As `--view` spells it.
+    pub fn name(self) -> &'static str {
+        Choice::name(self)
+    }
+
+    /// One line on what the view shows.
+    pub fn caption(self) -> &'static str {
+        match self {
+            Self::Final => "The lit picture: slide times shadow test times material",
+            Self::Unshadowed => "The same with no shadow test: light passes through everything",
+            Self::LightEye => "The scene from the light, which sees no shadow of its own",
+            Self::ShadowMap => "The light's depth buffer: black is near, white is far",
+            Self::StoredDepth => "That depth projected back like a slide: shadows take their caster's grey",
+            Self::LightDepth => "Each fragment's own depth from the light, on the same grey scale",
+            Self::Compare => "The two compared: green is equal and lit, red is farther and in shadow",
+            Self::Visibility => "The share of the light that arrives: beam times filtered shadow test",
+            Self::Slide => "The slide's colour times visibility, with no material",
+            Self::Cascades => "A tint for each cascade of a sun, or each cube face of a point light",
+            Self::Footprint => {
+                "Texels against pixels: blue is magnified, green matched, red minified, yellow stretched"
+            }
+        }
+    }
+}
+
+impl std::fmt::Display for View {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl std::str::FromStr for View {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::parse(text)
+    }
+}

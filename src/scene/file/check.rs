@@ -1,0 +1,126 @@
+//! What each key may hold. Nothing that fails here reaches the GPU.
+
+use super::Problem;
+use crate::scene::description::{Camera, Description, Light, Object, Render};
+use crate::scene::limits::{self, LARGEST_LENGTH};
+use glam::DVec3;
+use std::ops::RangeInclusive;
+
+type Checked = Result<(), Problem>;
+
+const LENGTH: RangeInclusive<f64> = 1.0 / LARGEST_LENGTH..=LARGEST_LENGTH;
+const COORDINATE: RangeInclusive<f64> = -LARGEST_LENGTH..=LARGEST_LENGTH;
+const BRIGHTNESS: RangeInclusive<f64> = 0.0..=1e9;
+const FOV: RangeInclusive<f64> = 0.01..=179.0;
+const DEGREES: RangeInclusive<f64> = -1e6..=1e6;
+
+pub fn check(description: &Description) -> Checked {
+    let under =
+        |section: String| move |problem: Problem| Problem::new(format!("{section}{}", problem.key), problem.message);
+    check_render(&description.render, description.lights.len()).map_err(under("render".into()))?;
+    check_camera(&description.camera).map_err(under("camera".into()))?;
+    limits::LIGHTS.check(description.lights.len()).map_err(|error| Problem::new("light", error))?;
+    for (index, light) in description.lights.iter().enumerate() {
+        check_light(light).map_err(under(format!("light.{index}")))?;
+    }
+    for (index, object) in description.objects.iter().enumerate() {
+        check_object(object).map_err(|problem| under(format!("object.{index}"))(problem))?;
+    }
+    Ok(())
+}
+
+fn check_render(render: &Render, lights: usize) -> Checked {
+    require(".msaa", matches!(render.msaa, None | Some(1 | 4)), "must be 1 or 4")?;
+    within(".ambient", render.ambient.0.to_array(), BRIGHTNESS)?;
+    within(".background", render.background.0.to_array(), 0.0..=1.0)?;
+    within(".exposure", [render.exposure], BRIGHTNESS)?;
+    within(".time", [render.time], -1e9..=1e9)?;
+    let missing = format!("there is no light {}: the scene has {lights}, counted from 0", render.light);
+    require(".light", render.light < lights.max(1), &missing)
+}
+
+fn check_camera(camera: &Camera) -> Checked {
+    check_aim(camera.position, camera.target)?;
+    within(".fov", [camera.fov], FOV)?;
+    within(".roll", [camera.roll], DEGREES)?;
+    within(".orthographic", camera.orthographic, LENGTH)
+}
+
+fn check_light(light: &Light) -> Checked {
+    check_aim(light.position, light.target)?;
+    within(".direction", coordinates(light.direction), COORDINATE)?;
+    require(
+        ".direction",
+        light.direction.is_none_or(|way| LENGTH.contains(&way.abs().max_element())),
+        "must not be zero",
+    )?;
+    within(".fov", [light.fov], FOV)?;
+    within(".inner_fov", light.inner_fov, 0.0..=light.fov)?;
+    within(".aspect", light.aspect, 0.001..=1000.0)?;
+    within(".shift", light.shift.to_array(), -10.0..=10.0)?;
+    within(".color", light.color.0.to_array(), BRIGHTNESS)?;
+    within(".intensity", [light.intensity], BRIGHTNESS)?;
+    within(".resolution", [f64::from(light.resolution)], 16.0..=16384.0)?;
+    within(".size", light.size, 0.0..=LARGEST_LENGTH)?;
+    within(".cascades", [light.cascades as f64], 1.0..=4.0)?;
+    within(".period", [light.period], 0.001..=1e9)?;
+    for (key, length) in [(".throw", light.throw), (".range", light.range), (".near", light.near), (".far", light.far)]
+    {
+        within(key, length, LENGTH)?;
+    }
+    require(".far", light.near.zip(light.far).is_none_or(|(near, far)| near < far), "must be beyond `near`")?;
+    for (key, degrees) in
+        [(".roll", light.roll), (".orbit", light.orbit), (".spin", light.spin), (".sweep", light.sweep)]
+    {
+        within(key, [degrees], DEGREES)?;
+    }
+    within(".bias", light.bias.iter().flat_map(|bias| [bias.constant, bias.slope, bias.normal]), -1e4..=1e4)
+}
+
+fn check_object(object: &Object) -> Checked {
+    require("", object.shape.is_some() != object.model.is_some(), "needs either a `shape` or a `model`")?;
+    within(".segments", [f64::from(object.segments)], 3.0..=1024.0)?;
+    for (key, three) in
+        [(".scale", object.scale.0), (".position", object.position), (".step", object.step), (".pivot", object.pivot)]
+    {
+        within(key, three.to_array(), COORDINATE)?;
+    }
+    let extents = object.scale.0.to_array().iter().filter(|&&factor| factor != 0.0).count();
+    require(".scale", extents >= 2, "flattens the object to nothing")?;
+    within(".rotation", object.rotation.to_array(), DEGREES)?;
+    within(".color", coordinates(object.color.map(|color| color.0)), 0.0..=1.0)?;
+    within(".roughness", [object.roughness], 0.0..=1.0)?;
+    within(".metallic", [object.metallic], 0.0..=1.0)?;
+    within(".emissive", object.emissive.0.to_array(), BRIGHTNESS)?;
+    within(".tiling", object.tiling.to_array(), -1e6..=1e6)?;
+    within(".copies", [f64::from(object.copies)], 1.0..=limits::INSTANCES.most as f64)?;
+    within(".spin", [object.spin], DEGREES)?;
+    within(".orbit", [object.orbit], DEGREES)?;
+    require(".divide", object.divide.is_none() || object.texture.is_some(), "needs a `texture` to look up")
+}
+
+fn check_aim(position: Option<DVec3>, target: Option<DVec3>) -> Checked {
+    within(".position", coordinates(position), COORDINATE)?;
+    within(".target", coordinates(target), COORDINATE)?;
+    let is_apart = position.zip(target).is_none_or(|(position, target)| position.distance(target) >= *LENGTH.start());
+    require(".target", is_apart, "equals `position`, so there is no direction to look in")
+}
+
+fn coordinates(point: Option<DVec3>) -> impl Iterator<Item = f64> {
+    point.into_iter().flat_map(|point| point.to_array())
+}
+
+fn require(key: &str, condition: bool, message: &str) -> Checked {
+    if condition { Ok(()) } else { Err(Problem::new(key, message)) }
+}
+
+fn within(key: &str, values: impl IntoIterator<Item = f64>, range: RangeInclusive<f64>) -> Checked {
+    let short = |number: f64| format!("{number:?}").trim_end_matches(".0").to_owned();
+    match values.into_iter().find(|value| !range.contains(value)) {
+        Some(value) => Err(Problem::new(
+            key,
+            format!("{} is not from {} to {}", short(value), short(*range.start()), short(*range.end())),
+        )),
+        None => Ok(()),
+    }
+}

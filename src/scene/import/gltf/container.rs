@@ -1,0 +1,90 @@
+//! The JSON, the GLB wrapper around it, and what its URIs may point to.
+
+use super::super::{Loader, files};
+use crate::error::{Context, Error, Result, ensure, fail};
+use crate::scene::limits;
+use base64::Engine;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use gltf_json::Root;
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+/// The document, and a GLB's binary chunk.
+pub fn parse(bytes: &[u8]) -> Result<(Root, Option<&[u8]>)> {
+    let (json, binary) = if bytes.starts_with(b"glTF") { chunks(bytes)? } else { (bytes, None) };
+    let mut value: serde_json::Value =
+        serde_json::from_str(&files::text(json)).context("not valid glTF, or truncated")?;
+    // The specification lets a scene leave out its nodes, and gltf-json does not.
+    for scene in value.get_mut("scenes").and_then(|scenes| scenes.as_array_mut()).into_iter().flatten() {
+        scene.as_object_mut().map(|scene| scene.entry("nodes").or_insert(serde_json::json!([])));
+    }
+    // Animations are not played, so nothing in them should keep a model from opening.
+    value.as_object_mut().map(|root| root.remove("animations"));
+    Ok((serde_path_to_error::deserialize(value).context("not valid glTF 2.0")?, binary))
+}
+
+fn chunks(glb: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
+    let truncated = || Error::new("the file is truncated");
+    let word = |at: usize| {
+        glb.get(at..).and_then(<[u8]>::first_chunk).map(|&four| u32::from_le_bytes(four) as usize).ok_or_else(truncated)
+    };
+    let chunk = |at: usize| glb.get(at + 8..at + 8 + word(at)?).ok_or_else(truncated);
+    ensure!(word(4)? == 2, "it is GLB version {}, and gobo reads 2", word(4)?);
+    ensure!(word(8)? <= glb.len(), "the file is truncated: it has {} of {} bytes", glb.len(), word(8)?);
+    let json = chunk(12)?;
+    let next = 20 + json.len();
+    let has_binary = glb.get(next + 4..next + 8) == Some(b"BIN\0");
+    Ok((json, has_binary.then(|| chunk(next)).transpose()?))
+}
+
+pub fn buffers<'a>(
+    loader: &mut Loader<'_>,
+    path: &Path,
+    root: &Root,
+    binary: Option<&'a [u8]>,
+) -> Result<Vec<Cow<'a, [u8]>>> {
+    let mut total = 0;
+    let load = |(index, buffer): (usize, &gltf_json::Buffer)| {
+        let is_fallback =
+            buffer.extensions.as_ref().is_some_and(|all| all.others.contains_key("EXT_meshopt_compression"));
+        let bytes: Cow<'a, [u8]> = match buffer.uri.as_deref().map(|uri| resolve(path, uri)).transpose()? {
+            // It holds nothing that the compressed views do not.
+            _ if is_fallback => return Ok(Cow::default()),
+            Some(Resource::Embedded(bytes)) => Cow::Owned(bytes),
+            Some(Resource::File(file)) => Cow::Owned(loader.read(&file, &limits::FILE_BYTES)?),
+            None => return Ok(Cow::Borrowed(binary.filter(|_| index == 0).unwrap_or_default())),
+        };
+        let (found, declared) = (bytes.len() as u64, buffer.byte_length.0);
+        let name = buffer.uri.as_deref().filter(|uri| !uri.starts_with("data:")).unwrap_or("an embedded buffer");
+        ensure!(found >= declared, "{name} is truncated: it has {found} of {declared} bytes");
+        total += found;
+        limits::BUFFER_BYTES.check(total)?;
+        Ok(bytes)
+    };
+    root.buffers.iter().enumerate().map(load).collect()
+}
+
+pub enum Resource {
+    Embedded(Vec<u8>),
+    File(PathBuf),
+}
+
+/// A URI is data or a path. No other scheme is followed, so a model cannot reach the network.
+pub fn resolve(model: &Path, uri: &str) -> Result<Resource> {
+    if let Some(data) = uri.strip_prefix("data:") {
+        let Some((_, digits)) = data.split_once(";base64,") else { fail!("a data URI is not base64") };
+        let lenient = GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
+        let bytes = GeneralPurpose::new(&base64::alphabet::STANDARD, lenient).decode(digits);
+        return bytes.map(Resource::Embedded).context("a data URI is damaged");
+    }
+    let decoded = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
+    // A single letter is a Windows drive, and two leading slashes are another machine.
+    let has_scheme =
+        decoded.split_once(':').is_some_and(|(scheme, _)| scheme.len() > 1 && !scheme.contains(['/', '\\']));
+    let is_remote = decoded.replace('\\', "/").starts_with("//");
+    ensure!(!has_scheme && !is_remote, "the URI {uri} is not a local path, and gobo opens no other kind");
+    // Some exporters do not encode, and then a % is part of the name.
+    let folder = model.parent().unwrap_or(model);
+    let (file, literal) = (files::locate(folder, &decoded), folder.join(uri));
+    Ok(Resource::File(if !file.exists() && literal.exists() { literal } else { file }))
+}

@@ -1,0 +1,191 @@
+//! The camera and the lights, with every default worked out from the scene.
+
+use super::Picture;
+use super::choices::{LightKind, Shading};
+use super::description::{Camera, Light};
+use super::geometry::{Geometry, turn_about};
+use crate::projection::bounds::{Aabb, Rect};
+use crate::projection::cascades::MAX_CASCADES;
+use crate::projection::frustum::{Frustum, Lens, Pose};
+use glam::{DMat3, DVec2, DVec3, dvec2, dvec3};
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+/// Past this tangent, 55 degrees off the axis, one flat map wastes more texels than a cube does.
+const WIDEST_FLAT_BEAM: f64 = 1.43;
+
+impl Camera {
+    /// The position and target. By default the whole scene is seen from the front, above and to the right.
+    pub fn aim(&self, bounds: &Aabb) -> (DVec3, DVec3) {
+        let back = dvec3(0.45, 0.4, 1.0).normalize() * bounds.radius() / (self.fov.to_radians() / 2.0).sin();
+        let target = self.target.unwrap_or(bounds.center());
+        match self.position {
+            Some(position) if position == target => (position, position - back),
+            position => (position.unwrap_or(target + back), target),
+        }
+    }
+
+    pub fn frustum(&self, bounds: &Aabb, aspect: f64) -> Frustum {
+        let (position, target) = self.aim(bounds);
+        let pose = Pose::looking_along(position, target - position).rolled(self.roll.to_radians());
+        match self.orthographic {
+            Some(height) => Frustum {
+                pose,
+                lens: Lens::Orthographic,
+                window: Rect::around(DVec2::ZERO, dvec2(aspect, 1.0) * height / 2.0),
+            },
+            None => Frustum::perspective(pose, self.fov, aspect),
+        }
+    }
+}
+
+/// A light, ready to shine.
+#[derive(Clone, Debug)]
+pub struct Lamp {
+    pub light: Light,
+    pub slide: Option<Arc<Picture>>,
+    pub position: DVec3,
+    pub target: DVec3,
+    /// The distance at which `intensity` holds.
+    pub throw: f64,
+    lens: Lens,
+    window: Rect,
+}
+
+/// How a light's shadow is split into views.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Views {
+    None,
+    One,
+    Cube,
+    Cascades(usize),
+}
+
+impl Views {
+    pub fn count(self) -> usize {
+        match self {
+            Self::None => 0,
+            Self::One => 1,
+            Self::Cube => 6,
+            Self::Cascades(count) => count,
+        }
+    }
+
+    /// Entries in the shaders' list of views, where a sun always has room for all its cascades.
+    pub fn records(self) -> usize {
+        if matches!(self, Self::Cascades(_)) { MAX_CASCADES } else { self.count() }
+    }
+}
+
+impl Lamp {
+    pub fn new(light: &Light, slide: Option<Arc<Picture>>, camera: &Camera, geometry: &Geometry) -> Self {
+        let bounds = &geometry.bounds;
+        let (eye, looked_at) = camera.aim(bounds);
+        // From above and to the left of the viewer, so that shadows fall where they can be seen.
+        let beside_viewer =
+            DMat3::from_rotation_y(-0.6) * (eye - looked_at) * 0.9 + DVec3::Y * eye.distance(looked_at) * 0.3;
+        let toward = light.direction.map(|direction| direction.normalize() * bounds.radius());
+        let target = light
+            .target
+            .or(light.position.zip(toward).map(|(position, toward)| position + toward))
+            .unwrap_or(looked_at);
+        let position = light.position.unwrap_or(target - toward.unwrap_or(-beside_viewer));
+        let target = if position == target { position - DVec3::Y * bounds.radius() } else { target };
+
+        if light.kind == LightKind::Sun {
+            // A sun has no place. It is put just outside the scene, so that depths are positive.
+            let direction = light.direction.unwrap_or(target - position).normalize();
+            let (position, target) = (bounds.center() - direction * bounds.radius() * 1.05, bounds.center());
+            let window = Rect::around(DVec2::ZERO, DVec2::splat(bounds.radius()));
+            return Self {
+                light: light.clone(),
+                slide: None,
+                position,
+                target,
+                throw: 1.0,
+                lens: Lens::Orthographic,
+                window,
+            };
+        }
+        let half_height = (light.fov.to_radians() / 2.0).tan();
+        let window = match light.kind {
+            LightKind::Projector => {
+                let aspect = light.aspect.or(slide.as_ref().map(|slide| slide.aspect())).unwrap_or(1.0);
+                let half_size = dvec2(aspect, 1.0) * half_height;
+                Rect::around(light.shift * half_size * 2.0, half_size)
+            }
+            LightKind::Spot => Rect::around(DVec2::ZERO, DVec2::splat(half_height)),
+            _ => Rect::around(DVec2::ZERO, DVec2::ONE),
+        };
+        let is_aimed = light.kind != LightKind::Point || light.target.is_some();
+        let throw = light.throw.unwrap_or_else(|| natural_throw(position, is_aimed.then_some(target), geometry));
+        Self { light: light.clone(), slide, position, target, throw, lens: Lens::Perspective, window }
+    }
+
+    /// The position and target at `time`.
+    pub fn aim(&self, time: f64) -> (DVec3, DVec3) {
+        let Light { orbit, spin, sweep, period, .. } = self.light;
+        let pan = spin * time + sweep * (TAU * time / period).sin();
+        // A sun always pans about the scene, to stay outside it.
+        let mount = if self.light.kind == LightKind::Sun { self.target } else { self.position };
+        let motion = turn_about(self.target, orbit * time) * turn_about(mount, pan);
+        (motion.transform_point3(self.position), motion.transform_point3(self.target))
+    }
+
+    /// The beam at `time`. A point light's and a sun's bound nothing, and only say where to look from.
+    pub fn beam(&self, time: f64) -> Frustum {
+        let (position, target) = self.aim(time);
+        let pose = Pose::looking_along(position, target - position).rolled(self.light.roll.to_radians());
+        Frustum { pose, lens: self.lens, window: self.window }
+    }
+
+    pub fn has_beam(&self) -> bool {
+        matches!(self.light.kind, LightKind::Projector | LightKind::Spot)
+    }
+
+    /// Whether the inverse-square law applies.
+    pub fn falls_off(&self, shading: Shading) -> bool {
+        self.light.kind != LightKind::Sun && self.light.falloff.unwrap_or(shading == Shading::Pbr)
+    }
+
+    pub fn range(&self) -> Option<f64> {
+        self.light.range.filter(|_| self.light.kind != LightKind::Sun)
+    }
+
+    pub fn views(&self) -> Views {
+        let widest = self.window.min.abs().max(self.window.max.abs()).max_element();
+        match self.light.kind {
+            _ if !self.light.shadow => Views::None,
+            LightKind::Sun => Views::Cascades(self.light.cascades),
+            LightKind::Point => Views::Cube,
+            _ if widest > WIDEST_FLAT_BEAM => Views::Cube,
+            _ => Views::One,
+        }
+    }
+
+    /// The source's radius; for a sun, the tangent of its angular radius.
+    pub fn source_radius(&self) -> f64 {
+        match self.light.kind {
+            LightKind::Sun => (self.light.size.unwrap_or(1.0).min(90.0).to_radians() / 2.0).tan(),
+            _ => self.light.size.unwrap_or(self.throw / 30.0) / 2.0,
+        }
+    }
+}
+
+/// How far away what a light shines on is. A target may only give a direction, so it is held
+/// between the first and last things on the axis. Failing those, it is the median object's distance.
+fn natural_throw(position: DVec3, target: Option<DVec3>, geometry: &Geometry) -> f64 {
+    let boxes = || geometry.rest.solids.iter().map(|solid| solid.cuboid.aabb());
+    let mut distances: Vec<f64> = boxes()
+        .map(|aabb| Some(aabb.distance_to(position)).filter(|&outside| outside > 0.0).unwrap_or(aabb.radius() / 2.0))
+        .filter(|&distance| distance > 0.0)
+        .collect();
+    distances.sort_by(f64::total_cmp);
+    let median = distances.get(distances.len() / 2).copied().unwrap_or(geometry.bounds.radius());
+    let Some(target) = target else { return median };
+
+    let crossings = boxes().filter_map(|aabb| aabb.crossing(position, (target - position).normalize()));
+    let (first, last) = crossings.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((median, f64::INFINITY));
+    let farthest = position.distance(geometry.bounds.center()) + geometry.bounds.radius();
+    position.distance(target).max(first).min(last).min(farthest)
+}

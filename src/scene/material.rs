@@ -1,0 +1,118 @@
+//! glTF's metallic-roughness material, which every other source is turned into.
+
+use super::Picture;
+use super::choices::Divide;
+use glam::{Affine2, Vec2, Vec3, Vec4};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct Material {
+    pub name: String,
+    pub base_color: Vec4,
+    pub metallic: f32,
+    pub roughness: f32,
+    pub emissive: Vec3,
+    pub normal_scale: f32,
+    pub occlusion_strength: f32,
+    pub alpha: Alpha,
+    /// Where a shadow begins. Blended materials cast a cut-out too, at one half.
+    pub cutoff: f32,
+    pub double_sided: bool,
+    pub unlit: bool,
+    /// By [`Slot`].
+    pub textures: [Option<Texture>; 5],
+    /// Makes this a card of the q-coordinate lesson.
+    pub divide: Option<Divide>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Alpha {
+    Opaque,
+    Mask,
+    Blend,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    BaseColor,
+    MetallicRoughness,
+    Normal,
+    Occlusion,
+    Emissive,
+}
+
+#[derive(Clone, Debug)]
+pub struct Texture {
+    pub picture: Arc<Picture>,
+    pub uv_set: usize,
+    pub transform: Affine2,
+    pub sampling: Sampling,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Sampling {
+    pub wrap: [Wrap; 2],
+    pub magnify: Filter,
+    pub minify: Filter,
+    /// Between mip levels; `None` reads level 0 only.
+    pub mip: Option<Filter>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Wrap {
+    Repeat,
+    Mirror,
+    Clamp,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Filter {
+    Nearest,
+    Linear,
+}
+
+impl Material {
+    /// Matte, opaque and two-sided.
+    pub fn plain(name: &str, color: Vec3) -> Self {
+        Self {
+            name: name.into(),
+            base_color: color.extend(1.0),
+            metallic: 0.0,
+            roughness: 0.8,
+            emissive: Vec3::ZERO,
+            normal_scale: 1.0,
+            occlusion_strength: 1.0,
+            alpha: Alpha::Opaque,
+            cutoff: 0.5,
+            double_sided: true,
+            unlit: false,
+            textures: Default::default(),
+            divide: None,
+        }
+    }
+
+    pub fn texture(&self, slot: Slot) -> Option<&Texture> {
+        self.textures[slot as usize].as_ref()
+    }
+}
+
+impl Slot {
+    pub const ALL: [Self; 5] =
+        [Self::BaseColor, Self::MetallicRoughness, Self::Normal, Self::Occlusion, Self::Emissive];
+
+    /// Colours are stored in sRGB, and everything else as plain numbers.
+    pub fn is_color(self) -> bool {
+        matches!(self, Self::BaseColor | Self::Emissive)
+    }
+}
+
+impl Texture {
+    pub fn tiled(picture: Arc<Picture>, tiling: Vec2) -> Self {
+        Self { picture, uv_set: 0, transform: Affine2::from_scale(tiling), sampling: Sampling::SMOOTH }
+    }
+}
+
+impl Sampling {
+    pub const SMOOTH: Self =
+        Self { wrap: [Wrap::Repeat; 2], magnify: Filter::Linear, minify: Filter::Linear, mip: Some(Filter::Linear) };
+}

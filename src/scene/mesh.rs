@@ -1,0 +1,184 @@
+//! Triangle meshes, checked and then laid out for the GPU.
+
+use crate::error::{Result, ensure};
+use crate::projection::bounds::Aabb;
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec3, Vec2, Vec3, Vec4};
+
+/// A mesh as a file or a formula gives it. Every list but `positions` and `indices` may be empty.
+#[derive(Clone, Default)]
+pub struct MeshData {
+    pub positions: Vec<DVec3>,
+    pub normals: Vec<Vec3>,
+    pub uvs: [Vec<Vec2>; 2],
+    pub colors: Vec<Vec4>,
+    pub indices: Vec<u32>,
+}
+
+/// What every pass from the camera reads.
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+pub struct Vertex {
+    pub position: Vec3,
+    /// How far the smooth surface that the normals describe may rise above the facets here.
+    pub bulge: f32,
+    pub normal: [i16; 4],
+}
+
+/// What only textured or painted meshes have.
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+pub struct Detail {
+    pub uvs: [Vec2; 2],
+    pub color: [u16; 4],
+}
+
+pub struct Mesh {
+    pub name: String,
+    pub vertices: Vec<Vertex>,
+    /// One per vertex, or none.
+    pub details: Vec<Detail>,
+    pub indices: Vec<u32>,
+    /// For the depth pass: positions alone, welded across seams of normal and texture.
+    pub welded_positions: Vec<Vec3>,
+    pub welded_indices: Vec<u32>,
+    /// Positions and `bounds` are relative to this, so that a model far from its origin keeps its precision.
+    pub origin: DVec3,
+    pub bounds: Aabb,
+    /// Whether any normal differs from its triangle's.
+    pub is_curved: bool,
+    pub is_convex: bool,
+    pub has_colors: bool,
+}
+
+impl MeshData {
+    fn check(&self) -> Result<()> {
+        let count = self.positions.len();
+        ensure!(self.indices.len() >= 3, "there are no triangles");
+        let highest = self.indices.iter().copied().max().unwrap_or(0);
+        ensure!((highest as usize) < count, "index {highest} is out of range: there are {count} vertices");
+        for length in [self.normals.len(), self.uvs[0].len(), self.uvs[1].len(), self.colors.len()] {
+            ensure!(length == 0 || length == count, "an attribute has {length} values for {count} vertices");
+        }
+        ensure!(self.positions.iter().all(|position| position.is_finite()), "a position is NaN or infinite");
+        let largest = super::limits::LARGEST_LENGTH;
+        ensure!(
+            self.positions.iter().all(|p| p.abs().max_element() <= largest),
+            "a position is over the limit of {largest:e}"
+        );
+        ensure!(self.normals.iter().all(|normal| normal.is_finite()), "a normal is NaN or infinite");
+        ensure!(self.uvs.iter().flatten().all(|uv| uv.is_finite()), "a texture coordinate is NaN or infinite");
+        ensure!(self.colors.iter().all(|color| color.is_finite()), "a vertex colour is NaN or infinite");
+        Ok(())
+    }
+
+    fn face_normal(&self, triangle: [u32; 3]) -> Vec3 {
+        let [a, b, c] = triangle.map(|index| self.positions[index as usize]);
+        (b - a).cross(c - a).normalize_or_zero().as_vec3()
+    }
+
+    /// Gives each triangle without usable normals corners of its own, with its flat normal.
+    fn complete_normals(&mut self) {
+        self.normals.resize(self.positions.len(), Vec3::ZERO);
+        self.normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
+        for corner in (0..self.indices.len()).step_by(3) {
+            let triangle = [0, 1, 2].map(|offset| self.indices[corner + offset]);
+            if triangle.iter().all(|&index| self.normals[index as usize] != Vec3::ZERO) {
+                continue;
+            }
+            let normal = self.face_normal(triangle).normalize_or(Vec3::Y);
+            for (offset, index) in triangle.map(|index| index as usize).into_iter().enumerate() {
+                self.indices[corner + offset] = self.positions.len() as u32;
+                self.positions.push(self.positions[index]);
+                self.normals.push(normal);
+                self.uvs.iter_mut().for_each(|set| set.extend(set.get(index).copied()));
+                self.colors.extend(self.colors.get(index).copied());
+            }
+        }
+    }
+
+    /// The bulge of each vertex. A smooth surface through the vertices lies between the facets
+    /// and the vertex's tangent plane, so half the gap at the neighbours is ample.
+    fn bulges(&self) -> Vec<f32> {
+        let mut bulges = vec![0.0_f32; self.positions.len()];
+        for triangle in self.indices.as_chunks::<3>().0 {
+            for &corner in triangle {
+                let (position, normal) = (self.positions[corner as usize], self.normals[corner as usize]);
+                let gaps =
+                    triangle.map(|other| (position - self.positions[other as usize]).as_vec3().dot(normal).abs());
+                bulges[corner as usize] = bulges[corner as usize].max(0.5 * Vec3::from(gaps).max_element());
+            }
+        }
+        bulges
+    }
+
+    fn is_curved(&self) -> bool {
+        self.indices.as_chunks::<3>().0.iter().any(|&triangle| {
+            let face = self.face_normal(triangle);
+            face != Vec3::ZERO && triangle.iter().any(|&corner| self.normals[corner as usize].distance(face) > 1e-3)
+        })
+    }
+}
+
+impl Mesh {
+    pub fn new(name: &str, mut data: MeshData) -> Result<Self> {
+        data.check()?;
+        data.indices.truncate(data.indices.len() / 3 * 3);
+        data.complete_normals();
+        let used = Aabb::of(data.indices.iter().map(|&index| data.positions[index as usize]));
+        let origin = if used.center().length() > 64.0 * used.radius() { used.center() } else { DVec3::ZERO };
+
+        let vertex = |((position, normal), bulge): ((&DVec3, &Vec3), f32)| Vertex {
+            position: (position - origin).as_vec3(),
+            bulge,
+            normal: normal.extend(0.0).to_array().map(|part| (part * f32::from(i16::MAX)).round() as i16),
+        };
+        let vertices: Vec<Vertex> = data.positions.iter().zip(&data.normals).zip(data.bulges()).map(vertex).collect();
+        let has_details = !(data.uvs.iter().all(Vec::is_empty) && data.colors.is_empty());
+        let detail = |index: usize| Detail {
+            uvs: [0, 1].map(|set| data.uvs[set].get(index).copied().unwrap_or_default()),
+            color: data.colors.get(index).unwrap_or(&Vec4::ONE).to_array().map(|part| (part * 65535.0 + 0.5) as u16),
+        };
+
+        let (vertices, details, indices) = if has_details {
+            let both: Vec<(Vertex, Detail)> =
+                vertices.into_iter().enumerate().map(|(i, vertex)| (vertex, detail(i))).collect();
+            let (both, indices) = optimized(&both, &data.indices);
+            let (vertices, details) = both.into_iter().unzip();
+            (vertices, details, indices)
+        } else {
+            let (vertices, indices) = optimized(&vertices, &data.indices);
+            (vertices, Vec::new(), indices)
+        };
+        let positions: Vec<Vec3> = vertices.iter().map(|vertex| vertex.position).collect();
+        let (welded_positions, welded_indices) = optimized(&positions, &indices);
+        let bounds = Aabb::of(welded_positions.iter().map(|position| position.as_dvec3()));
+        Ok(Self {
+            name: name.into(),
+            vertices,
+            details,
+            indices,
+            welded_positions,
+            welded_indices,
+            origin,
+            bounds,
+            is_curved: data.is_curved(),
+            is_convex: bounds.size().min_element() == 0.0,
+            has_colors: !data.colors.is_empty(),
+        })
+    }
+
+    pub fn triangles(&self) -> &[[u32; 3]] {
+        self.indices.as_chunks().0
+    }
+}
+
+/// Merges equal vertices, orders triangles for the vertex cache, and vertices by first use.
+/// `T` has no padding, since it is compared as bytes.
+fn optimized<T: Copy + Default>(vertices: &[T], indices: &[u32]) -> (Vec<T>, Vec<u32>) {
+    let (count, remap) = meshopt::generate_vertex_remap(vertices, Some(indices));
+    let mut indices = meshopt::remap_index_buffer(Some(indices), count, &remap);
+    let vertices = meshopt::remap_vertex_buffer(vertices, count, &remap);
+    meshopt::optimize_vertex_cache_in_place(&mut indices, count);
+    (meshopt::optimize_vertex_fetch(&mut indices, &vertices), indices)
+}

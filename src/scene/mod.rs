@@ -1,0 +1,191 @@
+//! Plain scene data and the ways to get it: scene files, shapes, models and pictures. No Vulkan.
+
+mod builtin;
+pub(crate) mod choices;
+pub(crate) mod description;
+mod file;
+pub(crate) mod geometry;
+pub(crate) mod import;
+pub(crate) mod lamp;
+pub(crate) mod limits;
+pub(crate) mod material;
+pub(crate) mod mesh;
+mod model;
+pub(crate) mod open;
+pub(crate) mod picture;
+mod shapes;
+mod staging;
+
+pub use choices::View;
+pub use open::SceneSource;
+pub use picture::Picture;
+
+use crate::error::{Result, ensure};
+use crate::projection::frustum::Frustum;
+use choices::{Fit, LightKind};
+use description::{Description, Light, Render};
+use file::Problem;
+use geometry::Geometry;
+use import::{Assets, Loader, Progress};
+use lamp::Lamp;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A camera, lights and objects, with their models and pictures loaded.
+///
+/// A scene is changed by the keys of its file, through [`Scene::set`]. Clones share their data.
+#[derive(Clone)]
+pub struct Scene {
+    pub(crate) name: String,
+    pub(crate) description: Description,
+    pub(crate) geometry: Arc<Geometry>,
+    /// Made anew by every change.
+    pub(crate) lamps: Arc<[Lamp]>,
+    assets: Assets,
+}
+
+impl std::fmt::Debug for Scene {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Scene({})", self.name)
+    }
+}
+
+impl Scene {
+    /// Opens a built-in scene by name, a `.toml` scene, or a `.gltf`, `.glb` or `.obj` model.
+    pub fn open(name_or_path: impl AsRef<Path>) -> Result<Self> {
+        SceneSource::new(name_or_path.as_ref()).open(&|_| {})
+    }
+
+    /// Reads the text of a scene file, whose paths are relative to `folder`.
+    pub fn from_toml(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
+        let description = file::parse("scene", text)?;
+        Self::new("scene", description, Assets::new(folder.as_ref()), None, &|_| {})
+            .map_err(|problem| problem.located("scene", text))
+    }
+
+    /// The name of each built-in scene, with a line about it. The first is the default.
+    pub fn builtins() -> impl Iterator<Item = (&'static str, &'static str)> {
+        builtin::SCENES
+            .iter()
+            .map(|(name, text)| (*name, text.lines().next().unwrap_or_default().trim_start_matches("# ")))
+    }
+
+    /// Changes one key, as in `set("light.0.filter", "hard")`. An empty value restores the
+    /// default. On an error the scene is unchanged.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        let changed = file::apply_overrides(&self.description, &[(key.into(), value.into())], &self.assets.folder);
+        self.replace(changed.map_err(|problem| problem.located(&self.name, ""))?)
+    }
+
+    /// Writes a scene file that renders the same. If that fails, a file already there is left whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let mut description = self.description.clone();
+        let slides = description.lights.iter_mut().map(|light| &mut light.slide);
+        let others = description.objects.iter_mut().flat_map(|object| [&mut object.model, &mut object.texture]);
+        for name in slides.chain(others).flatten() {
+            *name = self.assets.name_from(path.parent().unwrap_or(path), name);
+        }
+        crate::output::write(path, file::to_text(&description)?.as_bytes())
+    }
+
+    /// What was skipped or replaced while loading.
+    pub fn warnings(&self) -> &[String] {
+        &self.assets.warnings
+    }
+
+    /// Every file that the scene was read from.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.assets.files
+    }
+
+    /// How far the animation has run, `time` seconds after the scene's own start.
+    pub(crate) fn moment(&self, time: f64) -> f64 {
+        self.description.render.time + time
+    }
+
+    pub(crate) fn camera(&self, aspect: f64) -> Frustum {
+        self.description.camera.frustum(&self.geometry.bounds, aspect)
+    }
+
+    /// Takes a new description, loading only what it adds. On an error the scene is unchanged.
+    pub(crate) fn replace(&mut self, description: Description) -> Result<()> {
+        let geometry = (description.objects == self.description.objects).then(|| self.geometry.clone());
+        let replaced = Self::new(&self.name, description, self.assets.clone(), geometry, &|_| {});
+        *self = replaced.map_err(|problem| problem.located(&self.name, ""))?;
+        Ok(())
+    }
+
+    fn new(
+        name: &str,
+        description: Description,
+        assets: Assets,
+        geometry: Option<Arc<Geometry>>,
+        progress: Progress<'_>,
+    ) -> Result<Self, Problem> {
+        file::check(&description)?;
+        let mut loader = Loader { assets, progress };
+        let geometry = match geometry {
+            Some(geometry) => geometry,
+            None => Arc::new(Geometry::new(&description.objects, &mut loader)?),
+        };
+        let mut lamps = Vec::new();
+        for (index, light) in description.lights.iter().enumerate() {
+            let slide =
+                slide_of(light, &mut loader).map_err(|error| Problem::new(format!("light.{index}.slide"), error))?;
+            lamps.push(Lamp::new(&as_shown(light, index, &description.render), slide, &description.camera, &geometry));
+        }
+        let scene = Self { name: name.into(), description, geometry, lamps: lamps.into(), assets: loader.assets };
+        scene.check_lamps().map_err(|error| Problem::new("light", error))?;
+        Ok(scene)
+    }
+
+    fn check_lamps(&self) -> Result<()> {
+        let view = self.description.render.view;
+        ensure!(
+            !self.lamps.is_empty() || view <= View::Unshadowed,
+            "the view `{view}` shows a light, and there is none"
+        );
+        limits::SLIDES.check(self.slides().len())?;
+        limits::SHADOW_VIEWS.check(self.lamps.iter().map(|lamp| lamp.views().records()).sum::<usize>())
+    }
+
+    /// Whether the two would draw alike because one is an unchanged clone of the other.
+    #[cfg(feature = "window")]
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.lamps, &other.lamps)
+    }
+
+    /// Each different slide, once.
+    pub(crate) fn slides(&self) -> Vec<Arc<Picture>> {
+        let mut slides: Vec<Arc<Picture>> = Vec::new();
+        for slide in self.lamps.iter().filter_map(|lamp| lamp.slide.as_ref()) {
+            if !slides.iter().any(|known| Arc::ptr_eq(known, slide)) {
+                slides.push(slide.clone());
+            }
+        }
+        slides
+    }
+}
+
+/// A light as the chosen view needs it.
+fn as_shown(light: &Light, index: usize, render: &Render) -> Light {
+    let shows_depth = index == render.light && (View::ShadowMap..=View::Compare).contains(&render.view);
+    Light {
+        shadow: shows_depth || (light.shadow && render.view != View::Unshadowed),
+        // Depth views and lessons in bias are about the receivers, so those must be in the map too.
+        fit: if shows_depth || light.bias.is_some() { light.fit.max(Fit::Scene) } else { light.fit },
+        ..light.clone()
+    }
+}
+
+fn slide_of(light: &Light, loader: &mut Loader<'_>) -> Result<Option<Arc<Picture>>> {
+    match (&light.slide, light.kind) {
+        (Some(name), LightKind::Projector | LightKind::Spot) => loader.picture(name).map(Some),
+        (Some(name), _) => {
+            loader.warn(format!("the slide {name} is not shown: only projectors and spots take one"));
+            Ok(None)
+        }
+        (None, _) => Ok(None),
+    }
+}

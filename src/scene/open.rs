@@ -1,0 +1,103 @@
+//! From what the user typed to a scene.
+
+use super::choices::{LightKind, suggestion};
+use super::description::{Description, Light};
+use super::import::{self, Assets, Loader, ModelFormat};
+use super::{Scene, builtin, file, limits, staging};
+use crate::error::{Context, Result, ensure, fail};
+use std::path::{Path, PathBuf};
+
+/// Where a scene comes from, and what to change in it: all that is needed to open it again.
+#[derive(Clone, Debug)]
+pub struct SceneSource {
+    pub(crate) name: PathBuf,
+    pub(crate) slide: Option<PathBuf>,
+    pub(crate) overrides: Vec<(String, String)>,
+}
+
+impl Default for SceneSource {
+    /// The default built-in scene.
+    fn default() -> Self {
+        Self::new(builtin::SCENES[0].0)
+    }
+}
+
+impl SceneSource {
+    /// A built-in scene's name, a `.toml` scene, or a `.gltf`, `.glb` or `.obj` model.
+    pub fn new(name_or_path: impl Into<PathBuf>) -> Self {
+        Self { name: name_or_path.into(), slide: None, overrides: Vec::new() }
+    }
+
+    /// Puts this picture in the first projector, and adds a projector if there is none.
+    #[must_use]
+    pub fn with_slide(self, picture: impl Into<PathBuf>) -> Self {
+        Self { slide: Some(picture.into()), ..self }
+    }
+
+    /// Changes a key, as [`Scene::set`] does. The changes are checked together, after the last.
+    #[must_use]
+    pub fn with(mut self, key: &str, value: &str) -> Self {
+        self.overrides.push((key.into(), value.into()));
+        self
+    }
+
+    /// Loads the scene, telling `progress` of each step.
+    pub fn open(&self, progress: &dyn Fn(&str)) -> Result<Scene> {
+        let name = self.name.display().to_string();
+        let mut loader = Loader { assets: Assets::new(self.name.parent().unwrap_or(&self.name)), progress };
+        let (text, mut description) = self.describe(&name, &mut loader)?;
+        if let Some(slide) = &self.slide {
+            set_slide(&mut description, slide)?;
+        }
+        if !self.overrides.is_empty() {
+            let changed = file::apply_overrides(&description, &self.overrides, &loader.assets.folder);
+            description = changed.map_err(|problem| problem.located(&name, ""))?;
+        }
+        Scene::new(&name, description, loader.assets, None, progress).map_err(|problem| {
+            // The file's line would mislead where the value is not the file's.
+            let is_overridden = self.overrides.iter().any(|(key, _)| problem.concerns(key))
+                || (self.slide.is_some() && problem.concerns("slide"));
+            problem.located(&name, if is_overridden { "" } else { &text })
+        })
+    }
+
+    /// The description, and its text if it has one.
+    fn describe(&self, name: &str, loader: &mut Loader<'_>) -> Result<(String, Description)> {
+        let wanted = name.to_lowercase();
+        let text = if let Some((_, text)) = builtin::SCENES.iter().find(|(name, _)| *name == wanted) {
+            text.to_string()
+        } else if wanted.ends_with(".toml") {
+            let text = import::text(&loader.read(&self.name, &limits::SCENE_FILE_BYTES)?);
+            ensure!(!text.trim().is_empty(), "{name}: the file is empty");
+            text
+        } else if ModelFormat::of(&self.name).is_some() {
+            let file_name = self.name.file_name().unwrap_or_default().to_string_lossy();
+            return Ok((String::new(), staging::staged(&file_name, &*loader.model(&file_name)?)));
+        } else if self.name.extension().is_none() && !self.name.exists() {
+            fail!(
+                "no built-in scene or file is called `{name}`; {}",
+                suggestion(&wanted, &builtin::SCENES.map(|(name, _)| name))
+            )
+        } else {
+            std::fs::metadata(&self.name).context(name)?;
+            fail!("{name}: not a scene (.toml) or a model (.gltf, .glb, .obj); to project a picture, use --slide")
+        };
+        let description = file::parse(name, &text)?;
+        Ok((text, description))
+    }
+}
+
+pub(crate) fn set_slide(description: &mut Description, picture: &Path) -> Result<()> {
+    let name = picture.to_string_lossy();
+    let name = if builtin::strip_prefix(&name).is_some() {
+        name.into_owned()
+    } else {
+        // The scene's own paths are relative to its file, but this one is relative to the user.
+        std::path::absolute(picture).context("the slide's path")?.to_string_lossy().into_owned()
+    };
+    match description.lights.iter_mut().find(|light| light.kind == LightKind::Projector) {
+        Some(projector) => projector.slide = Some(name),
+        None => description.lights.push(Light { slide: Some(name), fov: 30.0, ..Light::default() }),
+    }
+    Ok(())
+}

@@ -1,0 +1,117 @@
+//! Pictures in memory: slides, textures and rendered frames.
+
+use crate::error::{Context, Result, ensure};
+use glam::{UVec2, Vec2};
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::{ExtendedColorType, ImageBuffer, ImageEncoder, Rgba};
+use std::borrow::Cow;
+use std::path::Path;
+
+/// 8-bit RGBA pixels, top row first.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Picture {
+    pub(crate) name: String,
+    pub(crate) size: UVec2,
+    pub(crate) rgba: Vec<u8>,
+}
+
+impl std::fmt::Debug for Picture {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} ({}x{})", self.name, self.size.x, self.size.y)
+    }
+}
+
+impl Picture {
+    /// Wraps four bytes a pixel.
+    pub fn from_rgba(width: u32, height: u32, rgba: Vec<u8>) -> Result<Self> {
+        let fills = !rgba.is_empty() && rgba.len() as u128 == 4 * u128::from(width) * u128::from(height);
+        ensure!(fills, "{} bytes are not {width}x{height} RGBA pixels", rgba.len());
+        Ok(Self { name: "picture".into(), size: UVec2::new(width, height), rgba })
+    }
+
+    /// In pixels.
+    pub fn width(&self) -> u32 {
+        self.size.x
+    }
+
+    /// In pixels.
+    pub fn height(&self) -> u32 {
+        self.size.y
+    }
+
+    /// All the bytes.
+    pub fn rgba(&self) -> &[u8] {
+        &self.rgba
+    }
+
+    /// The pixel in column `x` and row `y`.
+    ///
+    /// # Panics
+    /// If that is outside the picture.
+    pub fn pixel(&self, x: u32, y: u32) -> [u8; 4] {
+        assert!(x < self.size.x && y < self.size.y, "({x}, {y}) is outside {self:?}");
+        self.rgba.as_chunks().0[y as usize * self.size.x as usize + x as usize]
+    }
+
+    /// Writes a PNG with no alpha. If that fails, a file already at `path` is left whole.
+    pub fn save_png(&self, path: impl AsRef<Path>) -> Result<()> {
+        let rgb: Vec<u8> = self.rgba.as_chunks().0.iter().flat_map(|&[r, g, b, _]: &[u8; 4]| [r, g, b]).collect();
+        let mut png = Vec::new();
+        let encoder = PngEncoder::new_with_quality(&mut png, CompressionType::Default, FilterType::Adaptive);
+        encoder
+            .write_image(&rgb, self.size.x, self.size.y, ExtendedColorType::Rgb8)
+            .context(path.as_ref().display())?;
+        crate::output::write(path.as_ref(), &png)
+    }
+
+    /// Draws a picture in code. `paint` takes a place from (0, 0) to (1, 1), and returns sRGB in 0..1.
+    pub(crate) fn painted(name: &str, side: u32, paint: impl Fn(Vec2) -> glam::Vec3) -> Self {
+        let pixels = (0..side * side).flat_map(|index| {
+            let color = paint((UVec2::new(index % side, index / side).as_vec2() + 0.5) / side as f32);
+            color.extend(1.0).to_array().map(|channel| (channel * 255.0 + 0.5) as u8)
+        });
+        Self { name: name.into(), size: UVec2::splat(side), rgba: pixels.collect() }
+    }
+
+    pub(crate) fn aspect(&self) -> f64 {
+        f64::from(self.size.x) / f64::from(self.size.y)
+    }
+
+    /// As a slide, where transparent parts block the light. Multiplying before the mip chain is
+    /// built keeps their hidden colours from bleeding out.
+    pub(crate) fn times_alpha(&self) -> Cow<'_, Self> {
+        let mut slide = Cow::Borrowed(self);
+        if self.rgba.as_chunks().0.iter().any(|&[.., alpha]: &[u8; 4]| alpha < u8::MAX) {
+            let dim = |both: usize| to_srgb(to_linear(both as u8) * (both >> 8) as f32 / 255.0);
+            let dimmed: Vec<u8> = (0..1 << 16).map(dim).collect();
+            for [rgb @ .., alpha] in slide.to_mut().rgba.as_chunks_mut::<4>().0 {
+                *rgb = rgb.map(|channel| dimmed[usize::from(*alpha) << 8 | usize::from(channel)]);
+            }
+        }
+        slide
+    }
+
+    /// Scaled down, if need be, to `max_side` and `max_pixels`.
+    pub(crate) fn fitted(&self, max_side: u32, max_pixels: u64) -> Cow<'_, Self> {
+        let size = self.size.as_dvec2();
+        let scale = (f64::from(max_side) / size.max_element()).min((max_pixels as f64 / size.element_product()).sqrt());
+        match ImageBuffer::<Rgba<u8>, _>::from_raw(self.size.x, self.size.y, &*self.rgba).filter(|_| scale < 1.0) {
+            Some(image) => {
+                let size = (size * scale).as_uvec2().max(UVec2::ONE);
+                let rgba = image::imageops::thumbnail(&image, size.x, size.y).into_raw();
+                Cow::Owned(Self { name: self.name.clone(), size, rgba })
+            }
+            None => Cow::Borrowed(self),
+        }
+    }
+}
+
+pub fn to_linear(srgb: u8) -> f32 {
+    let value = f32::from(srgb) / 255.0;
+    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+}
+
+pub fn to_srgb(linear: f32) -> u8 {
+    let value = if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
+    (value * 255.0 + 0.5) as u8
+}

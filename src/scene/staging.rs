@@ -1,0 +1,84 @@
+//! Makes a scene of a bare model: a floor, a backdrop, a camera and a projector.
+
+use super::choices::Shape;
+use super::description::{Camera, Color, Description, Light, Object, Scale};
+use super::model::Model;
+use crate::projection::bounds::Aabb;
+use crate::projection::frustum::Pose;
+use glam::{DMat3, DVec3, dvec3};
+
+const CAMERA_FOV: f64 = 35.0;
+const PROJECTOR_FOV: f64 = 30.0;
+
+pub fn staged(name: &str, model: &Model) -> Description {
+    let mut scene = Description { lights: model.lights.clone(), ..Description::default() };
+    scene.objects.push(Object { model: Some(name.into()), ..Object::default() });
+    scene.render.ambient = Color(DVec3::splat(0.2));
+    if let Some(camera) = &model.camera {
+        // A file with a camera is a composed scene, and a backdrop could stand in its way.
+        scene.camera = camera.clone();
+        if scene.lights.is_empty() {
+            scene.lights.push(Light { fov: camera.fov.min(100.0), ..Light::default() });
+        }
+        return scene;
+    }
+
+    let mut bounds = model.bounds();
+    if model.lights.is_empty() && faces_away(model) {
+        scene.objects[0].rotation.y = 180.0;
+        bounds = Aabb::of([bounds.min, bounds.max].map(|corner| DMat3::from_rotation_y(std::f64::consts::PI) * corner));
+    }
+    let (center, radius) = (bounds.center(), bounds.radius());
+    let is_lying_flat = bounds.size().y < 0.15 * bounds.size().z;
+    let rise = if is_lying_flat { 0.9 } else { 0.0 };
+    let standing = |toward: DVec3, fov: f64, aspect: f64, margin: f64| {
+        Some(center + toward.normalize() * margin * distance_to_frame(&bounds, toward, fov, aspect))
+    };
+    let position = standing(dvec3(0.55, 0.36 + rise, 1.0), CAMERA_FOV, 1.3, 1.3);
+    scene.camera = Camera { position, target: Some(center), fov: CAMERA_FOV, ..Camera::default() };
+    if scene.lights.is_empty() {
+        let position = standing(dvec3(-0.12, 0.42 + rise, 0.9), PROJECTOR_FOV, 1.0, 1.25);
+        scene.lights.push(Light {
+            position,
+            target: Some(center),
+            fov: PROJECTOR_FOV,
+            intensity: 1.5,
+            ..Light::default()
+        });
+    }
+
+    // Neither casts, so neither can come between the model and a light of its own.
+    let sheet = |position: DVec3, rotation: DVec3, grey: f64| Object {
+        shape: Some(Shape::Plane),
+        scale: Scale(DVec3::splat(40.0 * radius)),
+        rotation,
+        position,
+        color: Some(Color(DVec3::splat(grey))),
+        roughness: 1.0,
+        shadow: false,
+        ..Object::default()
+    };
+    // A hair below, in case the model has a floor of its own.
+    scene.objects.push(sheet(center.with_y(bounds.min.y - 0.002 * radius), DVec3::ZERO, 0.45));
+    scene.objects.push(sheet(center.with_z(bounds.min.z - 0.4 * radius), DVec3::X * 90.0, 0.8));
+    scene
+}
+
+/// How far from its centre, in the direction `toward`, the whole box fits the picture.
+fn distance_to_frame(bounds: &Aabb, toward: DVec3, fov: f64, aspect: f64) -> f64 {
+    let pose = Pose::looking_along(bounds.center(), -toward);
+    let tangent = (fov.to_radians() / 2.0).tan();
+    let corners = crate::projection::bounds::Cuboid::new(bounds, &glam::DAffine3::IDENTITY).corners();
+    let needed =
+        corners.map(|corner| pose.to_view(corner)).map(|p| (p.x.abs() / aspect).max(p.y.abs()) / tangent - p.z);
+    needed.into_iter().fold(0.0, f64::max)
+}
+
+/// Whether the model is a one-sided sheet that would show only its culled back.
+fn faces_away(model: &Model) -> bool {
+    model.parts.iter().all(|part| {
+        let to_world = part.transform.matrix3.inverse().transpose();
+        let away = |normal: [i16; 4]| (to_world * DVec3::from_slice(&normal.map(f64::from))).normalize().z < -0.5;
+        !part.material.double_sided && part.mesh.vertices.iter().all(|vertex| away(vertex.normal))
+    })
+}

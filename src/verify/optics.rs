@@ -1,0 +1,82 @@
+//! The camera's rays and the light's beam, from first principles and with no matrices.
+//! Points are relative to the camera.
+
+use crate::scene::Scene;
+use crate::scene::choices::LightKind;
+use crate::scene::lamp::Lamp;
+use glam::{DVec3, dvec2};
+
+/// Right, up and forward.
+fn axes(position: DVec3, target: DVec3, roll_degrees: f64) -> [DVec3; 3] {
+    let forward = (target - position).normalize();
+    let right = forward.cross(if forward.y.abs() > 0.9999 { DVec3::NEG_Z } else { DVec3::Y }).normalize();
+    let (up, (sine, cosine)) = (right.cross(forward), roll_degrees.to_radians().sin_cos());
+    [right * cosine - up * sine, up * cosine + right * sine, forward]
+}
+
+pub struct Eye {
+    pub position: DVec3,
+    axes: [DVec3; 3],
+    center: (f64, f64),
+    /// The size of a pixel: at depth 1, or for an orthographic camera at any depth.
+    pitch: f64,
+    is_orthographic: bool,
+}
+
+impl Eye {
+    pub fn new(scene: &Scene, width: usize, height: usize) -> Self {
+        let camera = &scene.description.camera;
+        let (position, target) = camera.aim(&scene.geometry.bounds);
+        Self {
+            position,
+            axes: axes(position, target, camera.roll),
+            center: (width as f64 / 2.0, height as f64 / 2.0),
+            pitch: camera.orthographic.unwrap_or(2.0 * (camera.fov.to_radians() / 2.0).tan()) / height as f64,
+            is_orthographic: camera.orthographic.is_some(),
+        }
+    }
+
+    /// The origin and direction of the ray through a pixel's centre.
+    pub fn ray(&self, x: usize, y: usize) -> (DVec3, DVec3) {
+        let [right, up, forward] = self.axes;
+        let across = (right * (x as f64 + 0.5 - self.center.0) - up * (y as f64 + 0.5 - self.center.1)) * self.pitch;
+        if self.is_orthographic { (across, forward) } else { (DVec3::ZERO, (forward + across).normalize()) }
+    }
+}
+
+pub struct Beam<'a> {
+    lamp: &'a Lamp,
+    position: DVec3,
+    axes: [DVec3; 3],
+}
+
+impl<'a> Beam<'a> {
+    pub fn new(lamp: &'a Lamp, eye: DVec3, time: f64) -> Self {
+        let (position, target) = lamp.aim(time);
+        Self { lamp, position: position - eye, axes: axes(position, target, lamp.light.roll) }
+    }
+
+    /// The direction and the distance.
+    pub fn toward_light(&self, point: DVec3) -> (DVec3, f64) {
+        match self.lamp.light.kind {
+            LightKind::Sun => (-self.axes[2], f64::INFINITY),
+            _ => (self.position - point).normalize_and_length(),
+        }
+    }
+
+    pub fn holds(&self, point: DVec3) -> bool {
+        let light = &self.lamp.light;
+        let [x, y, depth] = self.axes.map(|axis| axis.dot(point - self.position));
+        let across = dvec2(x, y) / (depth * (light.fov.to_radians() / 2.0).tan());
+        let is_in_range = self.lamp.range().is_none_or(|range| point.distance(self.position) < range);
+        is_in_range
+            && match light.kind {
+                LightKind::Sun | LightKind::Point => true,
+                LightKind::Spot => depth > 0.0 && across.length() < 1.0,
+                LightKind::Projector => {
+                    let aspect = light.aspect.or(self.lamp.slide.as_ref().map(|slide| slide.aspect())).unwrap_or(1.0);
+                    depth > 0.0 && (across / dvec2(aspect, 1.0) - 2.0 * light.shift).abs().max_element() < 1.0
+                }
+            }
+    }
+}

@@ -1,0 +1,80 @@
+//! Moving the camera and the chosen light, as edits to the scene's description.
+
+use crate::projection::frustum::Pose;
+use crate::scene::Scene;
+use crate::scene::choices::LightKind;
+use crate::scene::description::{Description, Light};
+use glam::{DMat3, DVec2, DVec3};
+use std::f64::consts::{FRAC_PI_2, PI};
+
+/// Drags are in window heights, so they feel the same on any screen.
+#[derive(Clone, Copy, Debug)]
+pub enum Move {
+    Orbit(DVec2),
+    Pan(DVec2),
+    /// In notches of the wheel.
+    Zoom(f64),
+    OrbitLight(DVec2),
+    AimLight(DVec3),
+    LightToCamera,
+}
+
+impl Move {
+    pub fn apply(self, description: &mut Description, scene: &Scene, time: f64) {
+        let (eye, target) = description.camera.aim(&scene.geometry.bounds);
+        let (mut camera_aim, mut light_aim) = ((eye, target), None);
+        let lamp_aim = scene.lamps.get(description.render.light).map(|lamp| lamp.aim(scene.moment(time)));
+        match self {
+            Self::Orbit(drag) => camera_aim.0 = orbited(eye, target, drag),
+            Self::Pan(drag) => {
+                let camera = scene.camera(1.0);
+                let height = camera.window.size().y * camera.q(eye.distance(target));
+                let shift = (camera.pose.up * drag.y - camera.pose.right * drag.x) * height;
+                camera_aim = (eye + shift, target + shift);
+            }
+            Self::Zoom(notches) => {
+                let factor = 0.88_f64.powf(notches);
+                let radius = scene.geometry.bounds.radius();
+                match &mut description.camera.orthographic {
+                    Some(height) => *height *= factor,
+                    None => camera_aim.0 = target + ((eye - target) * factor).clamp_length(1e-5 * radius, 1e4 * radius),
+                }
+            }
+            Self::OrbitLight(drag) => {
+                light_aim = lamp_aim.map(|(position, target)| (orbited(position, target, -drag), target))
+            }
+            Self::AimLight(point) => light_aim = lamp_aim.map(|(position, _)| (position, point)),
+            Self::LightToCamera => light_aim = lamp_aim.and(Some((eye, target))),
+        }
+
+        // A light placed by default stands beside the camera, and must not follow it about.
+        for (light, lamp) in description.lights.iter_mut().zip(&*scene.lamps) {
+            place(light, lamp.position, lamp.target);
+        }
+        (description.camera.position, description.camera.target) = (Some(camera_aim.0), Some(camera_aim.1));
+        if let Some((position, target)) = light_aim {
+            // Once it has been put somewhere, it stays there.
+            let light = &mut description.lights[description.render.light];
+            (light.orbit, light.spin, light.sweep) = (0.0, 0.0, 0.0);
+            place(light, position, target);
+        }
+    }
+}
+
+fn place(light: &mut Light, position: DVec3, target: DVec3) {
+    match light.kind {
+        LightKind::Sun => light.direction = Some((target - position).normalize()),
+        LightKind::Point => light.position = Some(position),
+        LightKind::Projector | LightKind::Spot => (light.position, light.target) = (Some(position), Some(target)),
+    }
+}
+
+/// Turned about `target`, and stopped short of the poles, where up would flip.
+fn orbited(position: DVec3, target: DVec3, drag: DVec2) -> DVec3 {
+    const HIGHEST: f64 = FRAC_PI_2 - 0.02;
+    let offset = position - target;
+    let elevation = (offset.y / offset.length()).clamp(-1.0, 1.0).asin();
+    let climb = (elevation + drag.y * PI).clamp(-HIGHEST, HIGHEST) - elevation;
+    let right = Pose::looking_along(position, -offset).right;
+    target + DMat3::from_rotation_y(-drag.x * PI) * DMat3::from_axis_angle(right, -climb) * offset
+}

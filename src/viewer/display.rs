@@ -1,0 +1,186 @@
+//! A window with a renderer and a swapchain, and the event loop that drives it.
+
+use super::painter::{Overlay, Painter};
+use crate::error::{Context, Error, Result, ensure};
+use crate::gpu::{GpuOptions, ImageUse, Surface, Swapchain};
+use crate::render::{Renderer, Shot};
+use crate::scene::Scene;
+use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
+use glam::uvec2;
+use std::rc::Rc;
+use std::time::Duration;
+use winit::application::ApplicationHandler;
+use winit::dpi::{LogicalSize, PhysicalSize, Size};
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
+use winit::window::{Window, WindowId};
+
+/// What lives in the window: the viewer, or a benchmark.
+pub trait Tenant {
+    fn event(&mut self, display: &Display, event: &WindowEvent);
+    fn frame(&mut self, display: &mut Display) -> Result<()>;
+    fn is_done(&self) -> bool;
+}
+
+/// Fields drop in order, and the renderer first waits for the device.
+pub struct Display {
+    pub renderer: Renderer,
+    painter: Option<Painter>,
+    swapchain: Swapchain,
+    pub window: Rc<Window>,
+    /// Minimised, or of no size.
+    is_hidden: bool,
+}
+
+impl Display {
+    fn new(event_loop: &ActiveEventLoop, options: &GpuOptions, size: Option<(u32, u32)>, vsync: bool) -> Result<Self> {
+        let size: Size = size.map_or(LogicalSize::new(1280, 720).into(), |size| PhysicalSize::<u32>::from(size).into());
+        let window = event_loop.create_window(Window::default_attributes().with_title("gobo").with_inner_size(size));
+        let window = Rc::new(window.context("opening the window")?);
+        let (gpu, surface) = Surface::open(&window, options)?;
+        Ok(Self {
+            renderer: Renderer::on(&gpu)?,
+            painter: None,
+            swapchain: Swapchain::new(&gpu, surface, vsync)?,
+            window,
+            is_hidden: false,
+        })
+    }
+
+    /// Draws and presents a frame, at the window's size and format whatever the shot says.
+    /// Returns false if the window could not take one.
+    pub fn draw(&mut self, scene: &Scene, shot: Shot, overlay: Option<&mut Overlay>) -> Result<bool> {
+        let (renderer, format) = (&mut self.renderer, self.swapchain.format());
+        let panel = match (overlay, &mut self.painter) {
+            (Some(overlay), Some(painter)) => Some((overlay, painter)),
+            (Some(overlay), painter) => Some((overlay, painter.insert(Painter::new(&renderer.gpu, format)?))),
+            (None, _) => None,
+        };
+        let mut panel = panel
+            .map(|(overlay, painter)| painter.update_textures(renderer, overlay).map(|()| (&*overlay, painter)))
+            .transpose()?;
+
+        let PhysicalSize { width, height } = self.window.inner_size();
+        let size = self.swapchain.fit(uvec2(width, height))?.filter(|_| self.window.is_minimized() != Some(true));
+        self.is_hidden = size.is_none();
+        let Some(size) = size else { return Ok(false) };
+
+        // All that can fail comes before the image is acquired, since that has to be presented.
+        let frame = renderer.prepare(scene, Shot { size, format, ..shot })?;
+        let slot = renderer.frames.slot();
+        if let Some((overlay, painter)) = &mut panel {
+            painter.write_meshes(slot, overlay)?;
+        }
+        let Some(acquired) = self.swapchain.acquire(slot)? else { return Ok(false) };
+        let target = acquired.image;
+        // SAFETY: the image has the shot's size and format, and the submission waits for it.
+        unsafe {
+            renderer.record(scene, &frame, &target);
+            if let Some((overlay, painter)) = panel {
+                renderer.record_overlay("panel", scene, &frame, |commands, atlas| {
+                    painter.record(commands, slot, &target, overlay, atlas)
+                });
+            }
+            // Read after write, by the presentation engine. The semaphore orders that, so no stage waits here.
+            let presented = ImageUse::new(Stage::NONE, Access::NONE, vk::ImageLayout::PRESENT_SRC_KHR);
+            renderer.frames.commands().image_barrier(&target, ImageUse::COLOR_ATTACHMENT, presented);
+            renderer.submit(frame, &[acquired.wait], &[acquired.signal])?;
+            self.window.pre_present_notify();
+            self.swapchain.present(acquired)?;
+        }
+        Ok(true)
+    }
+}
+
+/// Opens the window, and runs until it is closed, the tenant is done, or something fails.
+pub fn run(options: &GpuOptions, size: Option<(u32, u32)>, vsync: bool, tenant: &mut dyn Tenant) -> Result<()> {
+    // Window systems count in 16 bits, and winit panics past that.
+    const LARGEST: u32 = 16384;
+    let (width, height) = size.unwrap_or((1, 1));
+    ensure!(
+        width.min(height) > 0 && width.max(height) <= LARGEST,
+        "a window's size is from 1 to {LARGEST} a side, not {width}x{height}"
+    );
+    let mut host = Host { options, size, vsync, tenant, display: None, outcome: Ok(()) };
+    let ran = event_loop()?.run_app(&mut host).context("the window");
+    host.outcome.and(ran)
+}
+
+fn event_loop() -> Result<EventLoop<()>> {
+    let mut builder = EventLoop::builder();
+    #[cfg(target_os = "linux")]
+    {
+        use winit::platform::x11::EventLoopBuilderExtX11;
+        let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        if is_set("WAYLAND_DISPLAY") && is_set("DISPLAY") && !Surface::supports_wayland() {
+            eprintln!("gobo: Vulkan has no Wayland surfaces here (RenderDoc hides them), so the window uses X11");
+            builder.with_x11();
+        }
+    }
+    builder.build().map_err(|error| {
+        // winit's message starts with a place in its own source.
+        let cause = error.to_string().rsplit(": ").next().unwrap_or_default().to_owned();
+        Error::new(format!(
+            "no display ({cause}); run in a desktop session or under xvfb-run, or use `gobo render -o out.png`"
+        ))
+    })
+}
+
+struct Host<'a> {
+    options: &'a GpuOptions,
+    size: Option<(u32, u32)>,
+    vsync: bool,
+    tenant: &'a mut dyn Tenant,
+    display: Option<Display>,
+    outcome: Result<()>,
+}
+
+impl Host<'_> {
+    fn frame(&mut self, event_loop: &ActiveEventLoop) {
+        let Some(display) = self.display.as_mut().filter(|_| !event_loop.exiting()) else { return };
+        self.outcome = self.tenant.frame(display);
+        if self.outcome.is_err() || self.tenant.is_done() {
+            event_loop.exit();
+        }
+    }
+}
+
+impl ApplicationHandler for Host<'_> {
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        if self.display.is_none() {
+            self.outcome = Display::new(event_loop, self.options, self.size, self.vsync)
+                .map(|display| self.display = Some(display));
+        }
+        if self.outcome.is_err() {
+            event_loop.exit();
+        }
+    }
+
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        match (event, &self.display) {
+            (WindowEvent::CloseRequested | WindowEvent::Destroyed, _) => event_loop.exit(),
+            (WindowEvent::RedrawRequested, _) if self.vsync => self.frame(event_loop),
+            (event, Some(display)) => self.tenant.event(display, &event),
+            (_, None) => {}
+        }
+    }
+
+    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+        // On Wayland, redraw requests keep to the compositor's pace, which a benchmark must not.
+        if !self.vsync {
+            self.frame(event_loop);
+        }
+        let Some(display) = &self.display else { return };
+        if display.is_hidden {
+            // There is no present to pace the loop.
+            std::thread::sleep(Duration::from_millis(30));
+        }
+        event_loop.set_control_flow(if self.vsync { ControlFlow::Wait } else { ControlFlow::Poll });
+        display.window.request_redraw();
+    }
+
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        // The surface has to go while the connection to the display is still open.
+        self.display = None;
+    }
+}

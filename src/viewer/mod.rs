@@ -1,0 +1,76 @@
+//! The window: camera control, the panel, and scenes that reload as their files change.
+
+mod actions;
+mod app;
+mod controls;
+mod display;
+mod loading;
+mod painter;
+mod panel;
+mod session;
+
+use crate::bench::{Benchmark, Report, Stopwatch};
+use crate::error::{Error, Result};
+use crate::gpu::GpuOptions;
+use crate::scene::{Scene, SceneSource};
+use display::{Display, Tenant};
+use winit::event::WindowEvent;
+
+/// The interactive window.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Viewer {
+    /// What to open first.
+    pub source: SceneSource,
+    /// The device to use.
+    pub gpu: GpuOptions,
+    /// Width and height in pixels. By default 1280x720, times the screen's scale factor.
+    pub size: Option<(u32, u32)>,
+    /// Closes the window after this many frames of the scene.
+    pub frames: Option<u32>,
+}
+
+impl Viewer {
+    /// A viewer of `source`, with everything else at its default.
+    pub fn new(source: SceneSource) -> Self {
+        Self { source, gpu: GpuOptions::default(), size: None, frames: None }
+    }
+
+    /// Opens the window, and returns when it closes. A process can do this once, on its main thread.
+    pub fn run(self) -> Result<()> {
+        let mut app = app::App::new(&self)?;
+        display::run(&self.gpu, self.size, true, &mut app)
+    }
+}
+
+impl Benchmark {
+    /// As [`Benchmark::run`], but presents each frame in a window, with no vsync and no panel.
+    /// A process can open a window once, on its main thread.
+    pub fn run_in_window(&self, scene: &Scene, options: &GpuOptions, progress: &dyn Fn(u32)) -> Result<Report> {
+        let mut timing = Timing { scene, stopwatch: Stopwatch::new(self), progress, report: None };
+        display::run(options, Some(self.size), false, &mut timing)?;
+        timing.report.ok_or_else(|| Error::new("the window was closed before the benchmark ended"))
+    }
+}
+
+struct Timing<'a> {
+    scene: &'a Scene,
+    stopwatch: Stopwatch<'a>,
+    progress: &'a dyn Fn(u32),
+    report: Option<Report>,
+}
+
+impl Tenant for Timing<'_> {
+    fn event(&mut self, _: &Display, _: &WindowEvent) {}
+
+    fn frame(&mut self, display: &mut Display) -> Result<()> {
+        if display.draw(self.scene, self.stopwatch.shot(self.scene), None)? {
+            self.report = self.stopwatch.lap(&mut display.renderer, self.progress)?;
+        }
+        Ok(())
+    }
+
+    fn is_done(&self) -> bool {
+        self.report.is_some()
+    }
+}

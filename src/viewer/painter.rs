@@ -1,0 +1,193 @@
+//! Draws egui's triangles on the `gpu` layer, so that they are named and timed like all else.
+
+use crate::error::Result;
+use crate::gpu::*;
+use crate::projection::bounds::Rect;
+use crate::render::{Renderer, shader};
+use ash::vk::{self, BufferUsageFlags as Usage};
+use egui::epaint::{ClippedPrimitive, ImageData, Mesh, Primitive, Vertex};
+use egui::{ColorImage, TextureId, TexturesDelta};
+use glam::{UVec2, dvec2};
+use std::mem::offset_of;
+
+/// One frame of the panel. A callback primitive marks where the atlas goes.
+#[derive(Default)]
+pub struct Overlay {
+    pub primitives: Vec<ClippedPrimitive>,
+    pub pixels_per_point: f32,
+    /// Changes to the font, kept until they have been applied.
+    pub textures: TexturesDelta,
+}
+
+impl Drop for Overlay {
+    fn drop(&mut self) {
+        // egui asserts that no change is dropped unseen.
+        self.textures.clear();
+    }
+}
+
+pub struct Painter {
+    pipeline: Pipeline,
+    layout: PipelineLayout,
+    _set_layout: SetLayout,
+    sampler: Sampler,
+    /// The panel has no texture but the font.
+    font: Option<Font>,
+    font_pixels: ColorImage,
+    /// Vertices and indices, for each frame in flight.
+    buffers: Vec<[StreamBuffer; 2]>,
+}
+
+struct Font {
+    set: DescriptorSet,
+    _set_layout: SetLayout,
+    _image: Image,
+}
+
+fn set_layout(gpu: &Gpu) -> Result<SetLayout> {
+    // SAFETY: the binding is constant and valid.
+    unsafe { SetLayout::new(gpu, "panel set layout", &[Binding::Textures(1)]) }
+}
+
+fn meshes(overlay: &Overlay) -> impl Iterator<Item = &Mesh> {
+    overlay.primitives.iter().filter_map(|clipped| match &clipped.primitive {
+        Primitive::Mesh(mesh) => Some(mesh),
+        Primitive::Callback(_) => None,
+    })
+}
+
+impl Painter {
+    pub fn new(gpu: &Gpu, format: vk::Format) -> Result<Self> {
+        let set_layout = set_layout(gpu)?;
+        // SAFETY: one set of one texture is within any device's limits.
+        let layout = unsafe { PipelineLayout::new(gpu, "panel pipeline layout", &[&set_layout]) }?;
+        let bindings = [vk::VertexInputBindingDescription::default().stride(size_of::<Vertex>() as u32)];
+        let attribute = |location: u32, offset: usize, format: vk::Format| vk::VertexInputAttributeDescription {
+            location,
+            binding: 0,
+            format,
+            offset: offset as u32,
+        };
+        let attributes = [
+            attribute(0, offset_of!(Vertex, pos), vk::Format::R32G32_SFLOAT),
+            attribute(1, offset_of!(Vertex, uv), vk::Format::R32G32_SFLOAT),
+            attribute(2, offset_of!(Vertex, color), vk::Format::R8G8B8A8_UNORM),
+        ];
+        let (formats, constants) = ([format], [u32::from(ImageRef::is_srgb(format))]);
+        let mut desc = PipelineDesc::new(shader!("panel.vert"))
+            .vertices(&bindings, &attributes)
+            .fragment(shader!("panel.frag"), &formats);
+        (desc.constants, desc.blends) = (&constants, true);
+        let buffers = |slot: usize| {
+            let buffer = |what: &str, usage: Usage| StreamBuffer::new(gpu, format!("frame {slot} panel {what}"), usage);
+            Ok([buffer("vertices", Usage::VERTEX_BUFFER)?, buffer("indices", Usage::INDEX_BUFFER)?])
+        };
+        Ok(Self {
+            // SAFETY: the shaders are ours, and written for this layout and these vertices.
+            pipeline: unsafe { Pipeline::new(gpu, "panel pipeline", &layout, &desc) }?,
+            layout,
+            _set_layout: set_layout,
+            // SAFETY: the create-info is constant and valid.
+            sampler: unsafe { Sampler::new(gpu, "panel sampler", &Sampler::clamped(vk::Filter::LINEAR)) }?,
+            font: None,
+            font_pixels: ColorImage::default(),
+            buffers: (0..FRAMES_IN_FLIGHT).map(buffers).collect::<Result<_>>()?,
+        })
+    }
+
+    /// egui adds each glyph to its font when it first needs it. That soon stops, so the whole
+    /// font is simply uploaded again.
+    pub fn update_textures(&mut self, renderer: &mut Renderer, overlay: &mut Overlay) -> Result<()> {
+        let changes = overlay.textures.set.remove(&TextureId::default()).unwrap_or_default();
+        overlay.textures.clear();
+        for change in &changes {
+            let ImageData::Color(patch) = &change.image;
+            let Some([x, y]) = change.pos else {
+                self.font_pixels = ColorImage::clone(patch);
+                continue;
+            };
+            let width = self.font_pixels.width();
+            for (row, pixels) in patch.pixels.chunks(patch.width().max(1)).enumerate() {
+                self.font_pixels.pixels[(y + row) * width + x..][..pixels.len()].copy_from_slice(pixels);
+            }
+        }
+        if (self.font.is_some() && changes.is_empty()) || self.font_pixels.pixels.is_empty() {
+            return Ok(());
+        }
+        renderer.frames.finish()?;
+        self.font = None;
+        let (gpu, size) = (&renderer.gpu, UVec2::from(self.font_pixels.size.map(|side| side as u32)));
+        let image = Image::with_pixels(gpu, "panel font", size, vk::Format::R8G8B8A8_UNORM, self.font_pixels.as_raw())?;
+        let set_layout = set_layout(gpu)?;
+        // SAFETY: the font owns its image, and the painter the sampler.
+        let set = unsafe { set_layout.new_set("panel font set", &[], &[image.descriptor(&self.sampler)]) }?;
+        self.font = Some(Font { set, _set_layout: set_layout, _image: image });
+        Ok(())
+    }
+
+    pub fn write_meshes(&mut self, slot: usize, overlay: &Overlay) -> Result<()> {
+        let [vertices, indices] = &mut self.buffers[slot];
+        vertices.write(&meshes(overlay).flat_map(|mesh| mesh.vertices.iter().copied()).collect::<Vec<Vertex>>())?;
+        indices.write(&meshes(overlay).flat_map(|mesh| mesh.indices.iter().copied()).collect::<Vec<u32>>())
+    }
+
+    /// # Safety
+    /// The overlay's meshes have been written for `slot`, and `target` has just been drawn to.
+    pub unsafe fn record(
+        &self,
+        commands: &Commands,
+        slot: usize,
+        target: &ImageRef,
+        overlay: &Overlay,
+        draw_atlas: &dyn Fn(Rect, vk::Rect2D),
+    ) {
+        let Some(font) = self.font.as_ref().filter(|_| !overlay.primitives.is_empty()) else { return };
+        let (device, raw, scale) = (commands.device(), commands.raw(), overlay.pixels_per_point);
+        let in_pixels = |rect: egui::Rect| {
+            let [min, max] =
+                [rect.min, rect.max].map(|corner| dvec2((corner.x * scale).into(), (corner.y * scale).into()).round());
+            Rect { min, max }
+        };
+        let color = [vk::RenderingAttachmentInfo::default()
+            .image_view(target.view)
+            .image_layout(ImageUse::COLOR_ATTACHMENT.layout)];
+        // SAFETY: scissors are kept inside the target, and the draws inside the buffers just written.
+        unsafe {
+            // Read after write: the panel is blended over what the forward pass drew.
+            commands.image_barrier(target, ImageUse::COLOR_ATTACHMENT, ImageUse::COLOR_ATTACHMENT);
+            device.cmd_begin_rendering(
+                raw,
+                &vk::RenderingInfo::default().render_area(target.area()).layer_count(1).color_attachments(&color),
+            );
+            let (mut first_index, mut first_vertex, mut is_bound) = (0, 0, false);
+            for ClippedPrimitive { clip_rect, primitive } in &overlay.primitives {
+                let clip = in_pixels(*clip_rect);
+                let [min, max] = [clip.min, clip.max.max(clip.min)].map(|corner| corner.as_uvec2().min(target.size));
+                let extent = vk::Extent2D { width: max.x - min.x, height: max.y - min.y };
+                let scissor = vk::Rect2D { offset: vk::Offset2D { x: min.x as i32, y: min.y as i32 }, extent };
+                let mesh = match primitive {
+                    Primitive::Mesh(mesh) => mesh,
+                    Primitive::Callback(inset) => {
+                        draw_atlas(in_pixels(inset.rect), scissor);
+                        is_bound = false;
+                        continue;
+                    }
+                };
+                if !std::mem::replace(&mut is_bound, true) {
+                    let [vertices, indices] = &self.buffers[slot];
+                    self.pipeline.bind(commands);
+                    self.layout.bind(commands, 0, font.set);
+                    self.layout.push(commands, &(target.size.as_vec2() / scale));
+                    device.cmd_bind_vertex_buffers(raw, 0, &[vertices.raw()], &[0]);
+                    device.cmd_bind_index_buffer(raw, indices.raw(), 0, vk::IndexType::UINT32);
+                    commands.set_viewport(target.area());
+                }
+                device.cmd_set_scissor(raw, 0, &[scissor]);
+                device.cmd_draw_indexed(raw, mesh.indices.len() as u32, 1, first_index, first_vertex, 0);
+                first_index += mesh.indices.len() as u32;
+                first_vertex += mesh.vertices.len() as i32;
+            }
+            device.cmd_end_rendering(raw);
+        }
+    }
+}

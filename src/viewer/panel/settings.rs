@@ -1,0 +1,234 @@
+//! The controls. Each edits the scene key of the same name.
+
+use crate::scene::Scene;
+use crate::scene::choices::{Choice, Divide, LightKind, ShadowFilter};
+use crate::scene::description::{Bias, Light, Render, Study};
+use crate::scene::lamp::Lamp;
+use crate::viewer::actions::Action;
+use crate::viewer::session::Session;
+use egui::{CollapsingHeader, ComboBox, DragValue, Grid, Slider, Ui};
+use glam::DVec3;
+
+pub fn show(ui: &mut Ui, session: &mut Session, actions: &mut Vec<Action>) {
+    let (scene, before) = (&session.scene, &session.scene.description);
+    let (mut render, mut study, mut lights) = (before.render.clone(), before.study, before.lights.clone());
+    let cards = before.objects.iter().enumerate().filter_map(|(index, object)| Some((index, object.divide?)));
+    let mut divides: Vec<(usize, Divide)> = cards.clone().take(8).collect();
+
+    section(ui, "scene", |ui| {
+        row(ui, "scene", |ui| scene_menu(ui, scene, actions));
+        row(ui, "view", |ui| menu(ui, "view", &mut render.view));
+        row(ui, "light", |ui| {
+            let name = |index: usize| {
+                lights.get(index).map_or("none".into(), |light| format!("{index}: {}", light.kind.name()))
+            };
+            ComboBox::from_id_salt("light").width(150.0).show_index(ui, &mut render.light, lights.len(), name);
+        });
+    });
+    ui.horizontal_wrapped(|ui| {
+        let pause = if session.is_paused { "Resume" } else { "Pause" };
+        let buttons = [
+            (pause, Action::Pause),
+            ("Screenshot", Action::Screenshot),
+            ("Save scene", Action::SaveScene),
+            ("Capture", Action::Capture),
+            ("Keys (F1)", Action::ToggleHelp),
+        ];
+        actions.extend(buttons.into_iter().filter(|(label, _)| ui.button(*label).clicked()).map(|(_, action)| action));
+    });
+    CollapsingHeader::new("Switches")
+        .default_open(true)
+        .show_unindented(ui, |ui| switches(ui, &mut study, &mut divides));
+    if let Some((light, lamp)) = lights.get_mut(render.light).zip(scene.lamps.get(render.light)) {
+        CollapsingHeader::new("Shadow")
+            .default_open(true)
+            .show_unindented(ui, |ui| section(ui, "shadow", |ui| shadow(ui, light, lamp)));
+        CollapsingHeader::new("Light").show_unindented(ui, |ui| {
+            section(ui, "beam", |ui| beam(ui, light, lamp));
+            actions.extend(ui.button("Put it where the camera is").clicked().then_some(Action::LightToCamera));
+            ui.weak("Shift + click aims it. Ctrl + drag moves it.");
+        });
+    }
+    CollapsingHeader::new("Picture").show_unindented(ui, |ui| section(ui, "picture", |ui| picture(ui, &mut render)));
+
+    if (&render, &study, &lights) != (&before.render, &before.study, &before.lights)
+        || !cards.take(8).eq(divides.iter().copied())
+    {
+        session.edit(|description, _| {
+            (description.render, description.study, description.lights) = (render, study, lights);
+            divides.into_iter().for_each(|(index, divide)| description.objects[index].divide = Some(divide));
+        });
+    }
+}
+
+fn scene_menu(ui: &mut Ui, scene: &Scene, actions: &mut Vec<Action>) {
+    let file_name = scene.name.rsplit(['/', '\\']).next().unwrap_or_default();
+    ComboBox::from_id_salt("scenes").width(150.0).height(400.0).truncate().selected_text(file_name).show_ui(ui, |ui| {
+        for (name, about) in Scene::builtins() {
+            actions.extend(
+                ui.selectable_label(name == scene.name, name)
+                    .on_hover_text(about)
+                    .clicked()
+                    .then_some(Action::Open(name)),
+            );
+        }
+    });
+}
+
+fn switches(ui: &mut Ui, study: &mut Study, divides: &mut [(usize, Divide)]) {
+    Grid::new("flags").show(ui, |ui| {
+        ui.checkbox(&mut study.flip_y, "flip Y");
+        ui.checkbox(&mut study.half_texel, "half texel");
+        ui.checkbox(&mut study.guard, "q > 0");
+        ui.end_row();
+        ui.checkbox(&mut study.frusta, "frusta");
+        ui.checkbox(&mut study.texel_grid, "texel grid");
+        ui.end_row();
+    });
+    section(ui, "switches", |ui| {
+        row(ui, "lookup", |ui| buttons(ui, &mut study.lookup));
+        row(ui, "compare", |ui| buttons(ui, &mut study.compare));
+        row(ui, "coordinates", |ui| buttons(ui, &mut study.coordinates));
+        row(ui, "depth", |ui| buttons(ui, &mut study.depth));
+        row(ui, "format", |ui| buttons(ui, &mut study.format));
+        for (index, divide) in divides.iter_mut() {
+            row(ui, &format!("divide {index}"), |ui| buttons(ui, divide));
+        }
+    });
+    if !divides.is_empty() {
+        ui.checkbox(&mut study.perspective, "perspective-correct interpolation");
+    }
+}
+
+fn shadow(ui: &mut Ui, light: &mut Light, lamp: &Lamp) {
+    row(ui, "shadow", |ui| ui.checkbox(&mut light.shadow, ""));
+    row(ui, "filter", |ui| buttons(ui, &mut light.filter));
+    if light.filter == ShadowFilter::Pcss {
+        let (default, most) =
+            if light.kind == LightKind::Sun { (1.0, 10.0) } else { (2.0 * lamp.source_radius(), lamp.throw / 4.0) };
+        row(ui, "size", |ui| optional(&mut light.size, default, |size| ui.add(slider(size, 0.0, most))));
+    }
+    row(ui, "resolution", |ui| {
+        ComboBox::from_id_salt("resolution").selected_text(light.resolution.to_string()).height(400.0).show_ui(
+            ui,
+            |ui| {
+                for size in (5..=13).map(|power| 1_u32 << power) {
+                    ui.selectable_value(&mut light.resolution, size, size.to_string());
+                }
+            },
+        )
+    });
+    row(ui, "fit", |ui| buttons(ui, &mut light.fit));
+    if light.kind == LightKind::Sun {
+        row(ui, "cascades", |ui| ui.add(Slider::new(&mut light.cascades, 1..=4)));
+    }
+    row(ui, "bias", |ui| {
+        let presets = [
+            ("auto", None),
+            ("none", Some(Bias::default())),
+            ("too much", Some(Bias { constant: 40.0, slope: 4.0, normal: 4.0 })),
+        ];
+        for (name, bias) in presets {
+            ui.selectable_value(&mut light.bias, bias, name);
+        }
+    });
+    if let Some(bias) = &mut light.bias {
+        row(ui, "constant", |ui| ui.add(slider(&mut bias.constant, 0.0, 60.0)));
+        row(ui, "slope", |ui| ui.add(slider(&mut bias.slope, 0.0, 8.0)));
+        row(ui, "normal", |ui| ui.add(slider(&mut bias.normal, 0.0, 8.0)));
+    }
+}
+
+fn beam(ui: &mut Ui, light: &mut Light, lamp: &Lamp) {
+    let point = |ui: &mut Ui, point: &mut DVec3, speed: f64| {
+        point
+            .as_mut()
+            .iter_mut()
+            .for_each(|coordinate| drop(ui.add(DragValue::new(coordinate).speed(speed).max_decimals(3))));
+    };
+    row(ui, "kind", |ui| menu(ui, "kind", &mut light.kind));
+    if light.kind == LightKind::Sun {
+        row(ui, "direction", |ui| {
+            optional(&mut light.direction, (lamp.target - lamp.position).normalize(), |way| point(ui, way, 0.01))
+        });
+    } else {
+        row(ui, "position", |ui| optional(&mut light.position, lamp.position, |at| point(ui, at, lamp.throw / 200.0)));
+    }
+    if lamp.has_beam() {
+        row(ui, "target", |ui| optional(&mut light.target, lamp.target, |at| point(ui, at, lamp.throw / 200.0)));
+        row(ui, "fov", |ui| ui.add(slider(&mut light.fov, 1.0, 179.0)));
+        light.inner_fov = light.inner_fov.map(|inner| inner.min(light.fov));
+        row(ui, "roll", |ui| ui.add(slider(&mut light.roll, -180.0, 180.0)));
+    }
+    if light.kind == LightKind::Projector {
+        row(ui, "shift x", |ui| ui.add(slider(&mut light.shift.x, -1.0, 1.0)));
+        row(ui, "shift y", |ui| ui.add(slider(&mut light.shift.y, -1.0, 1.0)));
+    }
+    row(ui, "intensity", |ui| ui.add(slider(&mut light.intensity, 0.0, 5.0)));
+    row(ui, "color", |ui| {
+        let mut rgb = light.color.0.as_vec3().to_array();
+        if ui.color_edit_button_rgb(&mut rgb).changed() {
+            light.color.0 = rgb.map(f64::from).into();
+        }
+    });
+}
+
+fn picture(ui: &mut Ui, render: &mut Render) {
+    row(ui, "slide filter", |ui| {
+        ComboBox::from_id_salt("slide filter")
+            .selected_text(render.slide_filter.map_or("default", Choice::name))
+            .show_ui(ui, |ui| {
+                ui.selectable_value(&mut render.slide_filter, None, "default");
+                for &filter in Choice::ALL {
+                    ui.selectable_value(&mut render.slide_filter, Some(filter), filter.name());
+                }
+            })
+    });
+    row(ui, "shading", |ui| buttons(ui, &mut render.shading));
+    row(ui, "msaa", |ui| {
+        [(None, "default"), (Some(1), "1"), (Some(4), "4")]
+            .map(|(msaa, name)| ui.selectable_value(&mut render.msaa, msaa, name))
+    });
+    row(ui, "exposure", |ui| ui.add(slider(&mut render.exposure, 0.0, 4.0)));
+}
+
+fn section(ui: &mut Ui, id: &str, rows: impl FnOnce(&mut Ui)) {
+    Grid::new(id).num_columns(2).min_col_width(66.0).show(ui, rows);
+}
+
+fn row<R>(ui: &mut Ui, label: &str, widgets: impl FnOnce(&mut Ui) -> R) {
+    ui.label(label);
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        widgets(ui)
+    });
+    ui.end_row();
+}
+
+fn buttons<T: Choice>(ui: &mut Ui, value: &mut T) {
+    for &choice in T::ALL {
+        ui.selectable_value(value, choice, choice.name());
+    }
+}
+
+fn menu<T: Choice>(ui: &mut Ui, id: &str, value: &mut T) {
+    ComboBox::from_id_salt(id)
+        .width(150.0)
+        .height(400.0)
+        .selected_text(value.name())
+        .show_ui(ui, |ui| buttons(ui, value));
+}
+
+/// Merely showing a value outside the range must not change it.
+fn slider(value: &mut f64, least: f64, most: f64) -> Slider<'_> {
+    Slider::new(value, least..=most).clamping(egui::SliderClamping::Never)
+}
+
+/// Edits a key that has a worked-out default, and sets it only once it is changed.
+fn optional<T: Copy + PartialEq, R>(key: &mut Option<T>, default: T, widget: impl FnOnce(&mut T) -> R) {
+    let mut value = key.unwrap_or(default);
+    widget(&mut value);
+    if value != key.unwrap_or(default) {
+        *key = Some(value);
+    }
+}
