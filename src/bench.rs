@@ -1,7 +1,7 @@
 //! Timing frames.
 
 use crate::error::Result;
-use crate::gpu::GpuOptions;
+use crate::gpu::{FRAMES_IN_FLIGHT, GpuOptions};
 use crate::render::{Renderer, Shot};
 use crate::scene::Scene;
 use glam::UVec2;
@@ -132,6 +132,11 @@ impl<'a> Stopwatch<'a> {
 
     fn report(&mut self, renderer: &mut Renderer) -> Report {
         let intervals = &mut self.intervals_ms;
+        // The first frames are submitted with no wait, and the last waits for them too. They share their time.
+        intervals.rotate_right(1);
+        let ends = intervals.len().min(FRAMES_IN_FLIGHT + 1);
+        let shared = intervals[..ends].iter().sum::<f64>() / ends as f64;
+        intervals[..ends].fill(shared);
         intervals.sort_by(f64::total_cmp);
         let quantile = |share: f64| intervals[(share * intervals.len() as f64).ceil() as usize - 1];
         let mean = intervals.iter().sum::<f64>() / intervals.len() as f64;

@@ -22,7 +22,7 @@ float offAxis(uint light, vec4 coord) {
 bool inBeam(uint light, vec4 coord, Surface surface) {
     float reach = distance(frame.lights[light].position.xyz, surface.position) * frame.lights[light].inverseRange;
     // Nothing is less than a q below zero, so this is also the guard against reverse projection.
-    return (!hasBeam(light) || offAxis(light, coord) < guarded(coord.q)) && (!has(FADING, light) || reach < 1.0);
+    return (!hasBeam(light) || offAxis(light, coord) < guarded(coord).q) && (!has(FADING, light) || reach < 1.0);
 }
 
 // `function(slides[i], coord)` for the light's slide. Indexing by a variable is an optional feature.
@@ -35,6 +35,11 @@ bool inBeam(uint light, vec4 coord, Surface surface) {
 
 vec3 slide(uint light, vec4 coord) {
     if (!has(WITH_SLIDE, light)) return vec3(1.0);
+    // Far outside the beam the quotients run to infinity, and an anisotropic filter can take
+    // minutes over such a footprint. Holding them near the slide changes nothing inside it.
+    coord = guarded(coord);
+    coord.q = max(coord.q, 1e-30);
+    coord.st = clamp(coord.st, -0.25 * coord.q, 1.25 * coord.q);
     if (DIVIDE_BY_HAND) return WITH_SLIDE_OF(light, texture, coord.st / coord.q).rgb;
     // textureProj divides s and t by q, and takes its mip level from the quotients.
     return WITH_SLIDE_OF(light, textureProj, coord).rgb;
@@ -56,7 +61,7 @@ float fading(uint light, vec4 coord, Surface surface) {
         share *= 1.0 - smoothstep(frame.lights[light].cone.x, frame.lights[light].cone.y, angle);
     } else if (has(PROJECTORS, light)) {
         // MSAA does not smooth an edge that is made in a shader, so it fades over the last pixel.
-        float inside = guarded(coord.q) - offAxis(light, coord);
+        float inside = guarded(coord).q - offAxis(light, coord);
         share *= clamp(inside / max(fwidth(inside), 1e-30), 0.0, 1.0);
     }
     return share;

@@ -13,8 +13,8 @@ const bool STUDY_COMPARE = DIVIDE_BY_HAND || COMPARE_IN_SHADER || LINEAR_DEPTH |
 layout(set = 0, binding = 5) uniform sampler2DShadow linearShadowAtlas;
 
 // The divide forgets the sign of q: (-s, -t, -q) lands on the same texel as (s, t, q).
-float guarded(float q) {
-    return NO_GUARD ? abs(q) : q;
+vec4 guarded(vec4 coord) {
+    return NO_GUARD ? coord * sign(coord.q) : coord;
 }
 
 // Between projective depth and what the map holds, in either direction.
