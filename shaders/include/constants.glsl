@@ -16,6 +16,8 @@ layout(constant_id = 9) const bool SRGB_TARGET = true;
 layout(constant_id = 10) const uint LIGHT_COUNT = 0;
 layout(constant_id = 11) const uint FOCUS = 0; // the light whose coordinates are made per vertex
 
+layout(constant_id = 34) const bool MAPPED = true; // false for a draw that no shadow map covers
+
 // The lights: in each of these, bit i is about light i.
 layout(constant_id = 12) const uint PROJECTORS = 0;
 layout(constant_id = 13) const uint SPOTS = 0;

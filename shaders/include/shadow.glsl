@@ -70,14 +70,16 @@ float shadow(uint light, Surface surface, vec3 toLight) {
     if (!has(SHADOWED, light)) return 1.0;
     // A back is in its own shadow, even where the map leaves it out.
     if (max(dot(surface.normal, toLight), dot(surface.faceNormal, toLight)) <= 0.0) return 0.0;
+    if (!MAPPED) return 1.0;
 
     uint view = viewOf(light, surface);
     if (!has(SUNS, light)) return shadowInView(light, shadows.views[firstView(light) + view], surface, toLight);
 
     float blend = cascadeBlend(light, view, surface), lit = 0.0;
-    for (uint next = 0; next <= uint(blend > 0.0); next++) {
+    uint next = 0;
+    do {
         float weight = next == 0 ? 1.0 - blend : blend;
         lit += weight * shadowInView(light, shadows.views[firstView(light) + view + next], surface, toLight);
-    }
+    } while (blend > 0.0 && ++next < 2);
     return lit;
 }

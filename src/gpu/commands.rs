@@ -54,6 +54,12 @@ impl ImageUse {
     }
 }
 
+/// The pixels from `min` up to `max`, as a render area, viewport or scissor.
+pub(crate) fn rectangle(min: glam::UVec2, max: glam::UVec2) -> vk::Rect2D {
+    let extent = vk::Extent2D { width: max.x - min.x, height: max.y - min.y };
+    vk::Rect2D { offset: vk::Offset2D { x: min.x as i32, y: min.y as i32 }, extent }
+}
+
 impl Gpu {
     /// Records commands under the label `name`, submits them and waits.
     ///

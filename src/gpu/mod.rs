@@ -35,6 +35,7 @@ pub use sampler::Sampler;
 pub use validation::Validation;
 
 pub(crate) use buffer::StreamBuffer;
+pub(crate) use commands::rectangle;
 pub(crate) use frames::{FRAMES_IN_FLIGHT, Frames};
 pub(crate) use renderdoc::RenderDoc;
 #[cfg(feature = "window")]

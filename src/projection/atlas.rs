@@ -7,18 +7,18 @@ use std::cmp::Reverse;
 /// The most texels in an atlas: 512 MiB of 32-bit depth, or 32 views at the default resolution.
 pub const MAX_TEXELS: u64 = 16384 * 8192;
 
-/// A square of the atlas, in texels.
+/// A rectangle of the atlas, in texels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tile {
     pub corner: UVec2,
-    pub size: u32,
+    pub size: UVec2,
 }
 
 impl Tile {
     /// Takes a view's own `[0, 1]` square into this tile.
     pub fn matrix(&self, atlas_size: UVec2) -> DMat4 {
         let atlas_size = atlas_size.as_dvec2();
-        scale_and_bias(f64::from(self.size) / atlas_size, self.corner.as_dvec2() / atlas_size)
+        scale_and_bias(self.size.as_dvec2() / atlas_size, self.corner.as_dvec2() / atlas_size)
     }
 }
 
@@ -60,7 +60,7 @@ impl AtlasLayout {
             if corner.x + size > width {
                 corner = uvec2(0, layout.size.y);
             }
-            layout.tiles[index] = Tile { corner, size };
+            layout.tiles[index] = Tile { corner, size: UVec2::splat(size) };
             layout.size = layout.size.max(corner + size);
             corner.x += size;
         }
@@ -89,7 +89,7 @@ mod tests {
             let layout = AtlasLayout::new(&sizes, max_side);
             assert!(layout.size.max_element() <= max_side && layout.texels() <= MAX_TEXELS);
             for (i, a) in layout.tiles.iter().enumerate() {
-                assert!(a.size >= 16 && a.size <= sizes[i] && (a.corner + a.size).cmple(layout.size).all());
+                assert!(a.size.x >= 16 && a.size.x <= sizes[i] && (a.corner + a.size).cmple(layout.size).all());
                 for b in &layout.tiles[..i] {
                     assert!((a.corner + a.size).cmple(b.corner).any() || (b.corner + b.size).cmple(a.corner).any());
                 }

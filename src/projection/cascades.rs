@@ -1,10 +1,11 @@
 //! A sun's views: the camera's frustum is cut into slices, and each gets a map of its own.
 
-use super::bounds::{Rect, Side};
+use super::bounds::Rect;
 use super::clip::clipped_corners;
-use super::fit::{F32_ERROR, FittedView, Request, Survey, World, round_up, snapped};
+use super::fit::{F32_ERROR, FittedView, Request, World, round_up, snapped};
 use super::frustum::{DepthRange, Frustum, Lens, Pose};
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use super::survey::Survey;
+use glam::{DVec2, DVec3, UVec2, Vec3Swizzles};
 
 pub const MAX_CASCADES: usize = 4;
 /// A cascade fades into the next over this share of its end's depth.
@@ -43,7 +44,8 @@ pub fn fit_cascades(world: &World<'_>, sun: Pose, count: usize, request: &Reques
         let narrower = shadows.size().cmple(slice.size());
         let center = DVec2::select(narrower, shadows.center(), slice.center());
         let size = shadows.size().min(slice.size()).map(|side| round_up(side.max(smallest), world.unit, 8.0));
-        let view = survey.view(world, snapped(center, size, request.resolution), penumbra, request);
+        let texels = UVec2::splat(request.resolution);
+        let view = survey.view(world, snapped(center, size, texels), texels, penumbra, request);
 
         let is_last = index == count || narrower.all();
         cascades.push(Cascade { view, end: if is_last { f64::INFINITY } else { end } });
@@ -70,10 +72,7 @@ fn shadowed_depths(world: &World<'_>, survey: &Survey, shadows: Frustum) -> Opti
     let camera = world.camera.pose;
     let sides = shadows.sides();
     let mut seen = DepthRange::EMPTY;
-    for ((solid, &side), print) in world.solids.iter().zip(world.in_view).zip(&survey.footprints) {
-        if side == Side::Outside || !print.rect.overlaps(shadows.window) {
-            continue;
-        }
+    for (solid, _) in survey.visible_within(world, shadows.window) {
         if world.looms(solid) {
             for corner in clipped_corners(&solid.cuboid, world.camera_planes.iter().chain(&sides)) {
                 seen = seen.union(DepthRange::around(camera.depth_of(corner), 0.0));

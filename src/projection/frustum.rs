@@ -137,6 +137,13 @@ impl Frustum {
         self.window.min + dvec2(in_picture.x, 1.0 - in_picture.y) * self.window.size()
     }
 
+    /// Where in the picture a point is seen.
+    pub fn in_picture(&self, point: DVec3) -> DVec2 {
+        let in_view = self.pose.to_view(point);
+        let share = (in_view.truncate() / self.q(in_view.z) - self.window.min) / self.window.size();
+        dvec2(share.x, 1.0 - share.y)
+    }
+
     /// The four sides, facing in.
     pub fn sides(&self) -> [Plane; 4] {
         let Pose { right, up, forward, .. } = self.pose;

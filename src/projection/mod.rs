@@ -7,9 +7,10 @@
 pub(crate) mod atlas;
 pub(crate) mod bounds;
 pub(crate) mod cascades;
-mod clip;
+pub(crate) mod clip;
 pub(crate) mod fit;
 pub(crate) mod frustum;
+mod survey;
 mod texture_matrix;
 
 pub use texture_matrix::{TextureMatrixOptions, texture_matrix};

@@ -4,8 +4,8 @@ use super::bindings::{FRAME_SET, Layouts, MATERIAL_SET};
 use super::meshes::{Stream, VertexLayout};
 use super::resources::Ready;
 use super::study::{self, StudyPasses};
-use super::variants::{FrameConstants, PipelineCache, SurfaceVariant, all_constants, frame_constants};
-use super::{Frame, Recording, shader};
+use super::variants::{FrameConstants, PipelineCache, SurfaceVariant, all_constants, frame_constants, unmapped};
+use super::{Frame, Recording, backdrops, shader};
 use crate::error::{Context, Result};
 use crate::gpu::{Commands, Frames, Gpu, Image, ImageRef, ImageUse, Pipeline, PipelineDesc};
 use crate::scene::choices::Coordinates;
@@ -22,8 +22,14 @@ pub const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
 pub struct ForwardPass {
     targets: Option<Targets>,
     cache: PipelineCache<(SurfaceVariant, FrameConstants, vk::Format, vk::SampleCountFlags)>,
-    /// For each of the scene's kinds of surface.
-    pipelines: Vec<Rc<Pipeline>>,
+    pipelines: Vec<SurfacePipelines>,
+}
+
+/// For one of the scene's kinds of surface.
+pub struct SurfacePipelines {
+    pub full: Rc<Pipeline>,
+    /// With no shadow lookup, for the parts of a backdrop that no map covers.
+    pub unmapped: Option<Rc<Pipeline>>,
 }
 
 struct Targets {
@@ -103,7 +109,7 @@ impl ForwardPass {
 
         let (constants, view) = (frame_constants(scene, format), scene.description.render.view);
         self.pipelines.clear();
-        for &surface in resources.meshes.variants.iter().filter(|_| view != View::ShadowMap) {
+        for (index, &surface) in resources.meshes.variants.iter().enumerate().filter(|_| view != View::ShadowMap) {
             let (name, surface, shaders) = match surface.divide {
                 _ if view > View::LightEye => {
                     ("inspect", surface.receiver(), [shader!("forward.vert"), shader!("study/inspect.frag")])
@@ -111,9 +117,20 @@ impl ForwardPass {
                 Some(_) => ("card", surface, [shader!("study/card.vert"), shader!("study/card.frag")]),
                 None => ("forward", surface, [shader!("forward.vert"), shader!("forward.frag")]),
             };
-            let create =
-                |_: &_| scene_pipeline(gpu, layouts, name, shaders, (surface, &constants), (&[format], samples));
-            self.pipelines.push(self.cache.get((surface, constants, format, samples), create)?);
+            let mut pipeline = |name: &str, constants: FrameConstants| {
+                let create =
+                    |_: &_| scene_pipeline(gpu, layouts, name, shaders, (surface, &constants), (&[format], samples));
+                self.cache.get((surface, constants, format, samples), create)
+            };
+            let is_backdrop =
+                frame.plan.shadowed_areas.iter().any(|&(batch, _)| resources.meshes.variant_of_batch[batch] == index);
+            let has_maps = frame.plan.lights.iter().any(|light| !light.views.is_empty());
+            self.pipelines.push(SurfacePipelines {
+                full: pipeline(name, constants)?,
+                unmapped: (is_backdrop && has_maps)
+                    .then(|| pipeline(&format!("unmapped {name}"), unmapped(constants)))
+                    .transpose()?,
+            });
         }
         Ok(())
     }
@@ -123,7 +140,7 @@ impl ForwardPass {
 ///
 /// # Safety
 /// Rendering is in progress, with a viewport, into attachments that suit the pipelines.
-pub unsafe fn draw_scene(commands: &Commands, recording: &Recording<'_>, pipelines: &[Rc<Pipeline>]) {
+pub unsafe fn draw_scene(commands: &Commands, recording: &Recording<'_>, pipelines: &[SurfacePipelines]) {
     let (Ready { meshes, materials, frame_sets, .. }, layout) = (recording.resources, &recording.layouts.pipeline);
     let (device, raw, geometry) = (commands.device(), commands.raw(), &meshes.geometry);
     let (mut variant, mut material, mut is_mirrored) = (None, None, None);
@@ -137,7 +154,7 @@ pub unsafe fn draw_scene(commands: &Commands, recording: &Recording<'_>, pipelin
         for draw in &recording.frame.plan.draws {
             let (batch, wanted) = (&geometry.batches[draw.batch], meshes.variant_of_batch[draw.batch]);
             if variant.replace(wanted) != Some(wanted) {
-                pipelines[wanted].bind(commands);
+                pipelines[wanted].full.bind(commands);
             }
             if material.replace(batch.material) != Some(batch.material) {
                 layout.bind(commands, MATERIAL_SET, materials.sets[batch.material]);
@@ -153,9 +170,16 @@ pub unsafe fn draw_scene(commands: &Commands, recording: &Recording<'_>, pipelin
                     if batch.is_mirrored { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE },
                 );
             }
-            match recording.scene.description.study.coordinates {
+            let draw_it = || match recording.scene.description.study.coordinates {
                 Coordinates::World => recording.draw(commands, Stream::Full, draw),
                 _ => study::draw_with_classic_coordinates(commands, recording, draw),
+            };
+            let area = recording.frame.plan.shadowed_areas.iter().find(|(batch, _)| *batch == draw.batch);
+            if let Some((&(_, area), unmapped)) = area.zip(pipelines[wanted].unmapped.as_ref()) {
+                backdrops::draw_in_parts(commands, area, recording.frame.shot.size, unmapped, draw_it);
+                variant = None;
+            } else {
+                draw_it();
             }
         }
     }

@@ -2,6 +2,7 @@
 //!
 //! Start at [`Renderer::prepare`] and [`Renderer::record`]. docs/walkthrough.md follows them.
 
+mod backdrops;
 mod bindings;
 mod forward_pass;
 mod materials;

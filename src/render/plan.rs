@@ -1,5 +1,6 @@
 //! What a frame will draw, worked out with no Vulkan: cull, fit the lights, sort, and batch.
 
+use super::backdrops::shadowed_areas;
 use super::shadow_plan::{LightPlan, ShadowCache};
 use super::{Shot, Stats};
 use crate::projection::atlas::AtlasLayout;
@@ -18,6 +19,9 @@ pub struct FramePlan {
     pub lights: Vec<LightPlan>,
     /// The camera's, in drawing order.
     pub draws: Vec<Draw>,
+    /// For the batch of each backdrop: the part of the picture, from (0, 0) to (1, 1), outside
+    /// which no shadow falls on it.
+    pub shadowed_areas: Vec<(usize, Rect)>,
     /// The per-instance vertex data of every draw. For the camera: three rows of the model matrix,
     /// and the tint. For a shadow view: the whole matrix from model to clip space.
     pub instances: Vec<Mat4>,
@@ -48,11 +52,14 @@ impl Planner {
         let (camera, camera_depth) = camera(scene, shot, placement);
         let camera_planes = camera.planes(camera_depth.near);
         let in_view: Vec<Side> = placement.solids.iter().map(|solid| solid.cuboid.side_of(&camera_planes)).collect();
+        // A small picture gets the shadows of a 720-line one: it may well be scaled up to be seen.
+        let pixel = camera.window.size().y / f64::from(shot.size.y.max(720));
         let world = World {
             solids: &placement.solids,
             in_view: &in_view,
             camera,
             camera_planes,
+            pixel,
             unit: geometry.bounds.radius(),
         };
 
@@ -69,7 +76,8 @@ impl Planner {
             let near_eye = DAffine3 { translation: transform.translation - camera.pose.position, ..transform };
             Mat4 { w_axis: instance.tint.extend(handedness), ..DMat4::from(near_eye).as_mat4().transpose() }
         });
-        FramePlan { camera, camera_depth, lights, draws, instances }
+        let shadowed_areas = shadowed_areas(geometry, &world, &lights);
+        FramePlan { camera, camera_depth, lights, draws, shadowed_areas, instances }
     }
 
     /// Only a frame that reached the GPU has changed the atlas.

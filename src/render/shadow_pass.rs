@@ -8,7 +8,7 @@ use super::shadow_plan::ViewPlan;
 use super::variants::{PipelineCache, SurfaceVariant};
 use super::{Recording, shader};
 use crate::error::{Result, ensure};
-use crate::gpu::{Commands, Gpu, Image, ImageUse, Pipeline, PipelineDesc};
+use crate::gpu::{Commands, Gpu, Image, ImageUse, Pipeline, PipelineDesc, rectangle};
 use crate::projection::atlas::{AtlasLayout, MAX_TEXELS};
 use crate::projection::frustum::Lens;
 use crate::scene::Scene;
@@ -78,10 +78,7 @@ impl ShadowPass {
         let (Ready { meshes, materials, atlas, .. }, layout) = (recording.resources, &recording.layouts.pipeline);
         let (device, raw) = (commands.device(), commands.raw());
         let is_linear = atlas.wish.depth == StoredDepth::Linear;
-        let tile = vk::Rect2D {
-            offset: vk::Offset2D { x: view.tile.corner.x as i32, y: view.tile.corner.y as i32 },
-            extent: vk::Extent2D { width: view.tile.size, height: view.tile.size },
-        };
+        let tile = rectangle(view.tile.corner, view.tile.corner + view.tile.size);
         let farthest = vk::ClearDepthStencilValue { depth: if is_linear { 1.0 } else { 0.0 }, stencil: 0 };
         let depth = vk::RenderingAttachmentInfo::default()
             .image_view(atlas.image.view)
@@ -188,7 +185,7 @@ impl Atlas {
             scene.name
         );
         let layout = AtlasLayout::new(&wish.tile_sizes, max_side);
-        if let Some(granted) = layout.tiles.iter().map(|tile| tile.size).max().filter(|&granted| granted < largest) {
+        if let Some(granted) = layout.tiles.iter().map(|tile| tile.size.x).max().filter(|&granted| granted < largest) {
             warnings.push(format!(
                 "{} shadow views do not fit the atlas's limit of {max_side} texels a side and {MAX_TEXELS} in all, \
                  so their resolution is lowered to {granted}",

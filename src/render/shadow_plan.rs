@@ -27,6 +27,7 @@ pub struct LightPlan {
 }
 
 pub struct ViewPlan {
+    /// The part of its tile that is cleared, drawn and read.
     pub tile: Tile,
     /// `None` where no shadow can fall.
     pub fitted: Option<FittedView>,
@@ -60,11 +61,12 @@ impl LightPlan {
         let beam_matrix =
             texture_matrix(beam.view_projection(nominal), options(lamp.slide.as_ref().map(|slide| slide.size)));
 
-        let (fits, cascade_ends) = fit(lamp, beam, world, tiles.first().map_or(0, |tile| tile.size));
+        let (fits, cascade_ends) = fit(lamp, beam, world, tiles.first().map_or(0, |tile| tile.size.x));
         let view = |(&tile, fitted): (&Tile, Option<FittedView>)| {
+            let tile = Tile { size: fitted.as_ref().map_or(tile.size, |view| view.texels), ..tile };
             let texture_matrix = fitted.as_ref().map_or(DMat4::ZERO, |view| {
                 let view_projection = view.frustum.view_projection(view.depth);
-                tile.matrix(atlas_size) * texture_matrix(view_projection, options(Some(UVec2::splat(tile.size))))
+                tile.matrix(atlas_size) * texture_matrix(view_projection, options(Some(tile.size)))
             });
             ViewPlan { tile, fitted, texture_matrix, redraw: None, moment: None }
         };

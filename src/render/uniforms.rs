@@ -142,7 +142,7 @@ impl ViewUniforms {
         // No point is inside a tile of no size, so everything is lit.
         let Some(fitted) = &view.fitted else { return Self::zeroed() };
         let (tile, pose) = (view.tile, fitted.frustum.pose);
-        let texel = fitted.frustum.window.size() / f64::from(tile.size);
+        let texel = fitted.frustum.window.size() / tile.size.as_dvec2();
         // Two texels in from the edge, no filter reaches a neighbouring tile.
         let [min, max] =
             [tile.corner + 2, tile.corner + tile.size - 2].map(|texels| texels.as_vec2() / atlas_size.as_vec2());

@@ -94,7 +94,7 @@ impl SurfaceVariant {
 }
 
 /// What a pipeline needs to know of the lights, the view and the switches: constants 8 and up.
-pub type FrameConstants = [u32; 26];
+pub type FrameConstants = [u32; 27];
 
 pub fn frame_constants(scene: &Scene, format: vk::Format) -> FrameConstants {
     let (render, study, slides) = (&scene.description.render, &scene.description.study, scene.slides());
@@ -132,7 +132,15 @@ pub fn frame_constants(scene: &Scene, format: vk::Format) -> FrameConstants {
         (!study.guard).into(),
         study.texel_grid.into(),
         study.perspective.into(),
+        // MAPPED, which `unmapped` clears.
+        true.into(),
     ]
+}
+
+pub fn unmapped(mut constants: FrameConstants) -> FrameConstants {
+    let [.., is_mapped] = &mut constants;
+    *is_mapped = false.into();
+    constants
 }
 
 pub fn all_constants(surface: SurfaceVariant, frame: &FrameConstants) -> Vec<u32> {

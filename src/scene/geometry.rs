@@ -175,27 +175,33 @@ impl Builder {
                 tint,
                 motion: (object.spin != 0.0 || object.orbit != 0.0).then_some(motion),
             };
-            let solid = Solid { cuboid, radius, casts: object.shadow, backdrop: object.shadow && part.mesh.is_convex };
+            let solid = Solid { cuboid, radius, casts: object.shadow, backdrop: part.mesh.is_convex };
             self.instances.push((instance, transform, solid));
         }
         Ok(())
     }
 
     fn finish(mut self) -> Geometry {
-        self.instances.sort_by_key(|(instance, ..)| instance.batch);
-        let (instances, transforms, mut solids): (Vec<Instance>, Vec<DAffine3>, Vec<Solid>) =
-            self.instances.into_iter().collect();
-        let mut bounds = solids.iter().fold(Aabb::EMPTY, |all, solid| all.union(solid.cuboid.aabb()));
+        let mut bounds = self.instances.iter().fold(Aabb::EMPTY, |all, (.., solid)| all.union(solid.cuboid.aabb()));
         // With nothing of any size there is still a camera to place.
-        if solids.is_empty() || bounds.radius() < 1.0 / limits::LARGEST_LENGTH {
+        if self.instances.is_empty() || bounds.radius() < 1.0 / limits::LARGEST_LENGTH {
             bounds = Aabb { min: DVec3::NEG_ONE, max: DVec3::ONE };
         }
 
-        let mut convex: Vec<&mut Solid> = solids.iter_mut().filter(|solid| solid.backdrop).collect();
-        convex.sort_by(|a, b| b.radius.total_cmp(&a.radius));
-        for (rank, solid) in convex.into_iter().enumerate() {
+        let mut convex: Vec<_> = self.instances.iter_mut().filter(|(.., solid)| solid.backdrop).collect();
+        convex.sort_by(|(.., a), (.., b)| b.radius.total_cmp(&a.radius));
+        for (rank, (instance, _, solid)) in convex.into_iter().enumerate() {
             solid.backdrop = rank < MAX_BACKDROPS && solid.radius > bounds.radius() / 8.0;
+            if solid.backdrop {
+                // A batch of its own, so that it can be drawn after what stands before it.
+                let batches = &mut self.batches.values;
+                batches.push(batches[instance.batch as usize]);
+                instance.batch = batches.len() as u32 - 1;
+            }
         }
+        self.instances.sort_by_key(|(instance, ..)| instance.batch);
+        let (instances, transforms, solids): (Vec<Instance>, Vec<DAffine3>, Vec<Solid>) =
+            self.instances.into_iter().collect();
         Geometry {
             meshes: self.meshes.values,
             materials: self.materials.values,

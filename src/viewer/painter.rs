@@ -163,8 +163,7 @@ impl Painter {
             for ClippedPrimitive { clip_rect, primitive } in &overlay.primitives {
                 let clip = in_pixels(*clip_rect);
                 let [min, max] = [clip.min, clip.max.max(clip.min)].map(|corner| corner.as_uvec2().min(target.size));
-                let extent = vk::Extent2D { width: max.x - min.x, height: max.y - min.y };
-                let scissor = vk::Rect2D { offset: vk::Offset2D { x: min.x as i32, y: min.y as i32 }, extent };
+                let scissor = rectangle(min, max);
                 let mesh = match primitive {
                     Primitive::Mesh(mesh) => mesh,
                     Primitive::Callback(inset) => {

@@ -2,10 +2,10 @@
 //! They come back when the frame's slot is next used, so nothing waits for them.
 
 use crate::error::Result;
-use crate::gpu::{Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, Image, ImageUse, Pipeline};
+use crate::gpu::{Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, Image, ImageUse};
 use crate::projection::frustum::Frustum;
 use crate::render::bindings::Layouts;
-use crate::render::forward_pass::{DEPTH_FORMAT, cleared_depth, draw_scene, scene_pipeline};
+use crate::render::forward_pass::{DEPTH_FORMAT, SurfacePipelines, cleared_depth, draw_scene, scene_pipeline};
 use crate::render::resources::Ready;
 use crate::render::variants::{FrameConstants, PipelineCache, SurfaceVariant, frame_constants};
 use crate::render::{Frame, Recording, shader};
@@ -13,7 +13,6 @@ use crate::scene::Scene;
 use ash::vk::{self, AccessFlags2 as Access, ImageUsageFlags as Usage, PipelineStageFlags2 as Stage};
 use glam::{DVec2, DVec3, UVec2, Vec4};
 use gpu_allocator::MemoryLocation;
-use std::rc::Rc;
 
 const FORMAT: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
 
@@ -35,7 +34,7 @@ pub struct Probe {
     pub reading: Option<Reading>,
     targets: Option<Targets>,
     cache: PipelineCache<(SurfaceVariant, FrameConstants)>,
-    pipelines: Vec<Rc<Pipeline>>,
+    pipelines: Vec<SurfacePipelines>,
     /// For each frame in flight: the camera, and the place in its picture, that was probed.
     rays: [Option<(Frustum, DVec2)>; FRAMES_IN_FLIGHT],
 }
@@ -73,7 +72,8 @@ impl Probe {
         for surface in resources.meshes.variants.iter().map(|surface| surface.receiver()) {
             let outputs = (&[FORMAT; 2][..], vk::SampleCountFlags::TYPE_1);
             let create = |_: &_| scene_pipeline(gpu, layouts, "probe", shaders, (surface, &constants), outputs);
-            self.pipelines.push(self.cache.get((surface, constants), create)?);
+            self.pipelines
+                .push(SurfacePipelines { full: self.cache.get((surface, constants), create)?, unmapped: None });
         }
         Ok(())
     }

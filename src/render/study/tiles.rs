@@ -100,7 +100,7 @@ impl crate::render::Renderer {
                 for (light, planned) in frame.plan.lights.iter().enumerate() {
                     for (index, view) in planned.views.iter().enumerate().filter(|(_, view)| view.fitted.is_some()) {
                         let min = place.min + view.tile.corner.as_dvec2() * scale;
-                        let tile = Rect { min, max: min + f64::from(view.tile.size) * scale };
+                        let tile = Rect { min, max: min + view.tile.size.as_dvec2() * scale };
                         // SAFETY: passed on to the caller.
                         unsafe { draw_tile(commands, &recording, pipeline, (light, index), tile, scissor) };
                     }
@@ -125,7 +125,7 @@ unsafe fn draw_tile(
     let earlier_views: usize = recording.scene.lamps[..light].iter().map(|lamp| lamp.views().records()).sum();
     let constants = TileConstants {
         corner: tile.corner.as_vec2() / atlas_size,
-        size: tile.size as f32 / atlas_size,
+        size: tile.size.as_vec2() / atlas_size,
         light: light as u32,
         view: (earlier_views + index) as u32,
     };
