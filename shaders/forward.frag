@@ -25,7 +25,7 @@ void main() {
         }
     }
 
-    color = UNLIT ? appearance.albedo : PBR ? toneMapped(color * frame.exposure) : color * frame.exposure;
+    color = UNLIT ? appearance.albedo : PBR ? toneMapped(color) : color;
     if (TEXEL_GRID) color = withTexelGrid(color, surface);
     float alpha = BLENDED ? appearance.alpha : 1.0;
     outColor = vec4(fromLinear(color), 1.0) * alpha;

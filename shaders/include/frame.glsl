@@ -4,10 +4,10 @@
 struct Light {
     mat4 beamMatrix; // the texture matrix of the whole beam, which is the slide's
     vec4 position; // for a sun, the direction to it, with w = 0
-    vec3 color; // times intensity
+    vec3 color; // times intensity and exposure
     float throwSquared; // where the colour holds; 0 for no inverse-square law
     vec4 cascadeEnds;
-    vec3 bias; // constant, slope and normal terms, in texels
+    vec3 bias; // set by hand: constant, slope and normal terms
     float inverseRange;
     vec2 cone; // a spot's soft edge: see `fading`
     vec2 greyRange; // the depths shown as black and white
@@ -23,6 +23,7 @@ struct ShadowView {
     float roundingError;
     vec2 depthRange; // near and far
     float widestPenumbra;
+    float depthScale; // what r gains as a point goes all the way to the light, or one unit toward a sun
 };
 
 layout(set = 0, binding = 0) uniform Frame {
@@ -31,7 +32,7 @@ layout(set = 0, binding = 0) uniform Frame {
     vec4 eye; // the origin; for an orthographic camera the direction to it, with w = 0
     vec3 forward;
     float exposure;
-    vec3 ambient;
+    vec3 ambient; // times exposure
     vec2 atlasTexel; // 1 / the atlas's size
     Light lights[32];
 } frame;

@@ -8,6 +8,7 @@
 #include "include/surface.glsl"
 #include "include/atlas.glsl"
 #include "study/lookup.glsl"
+#include "study/bias.glsl"
 #include "include/beam.glsl"
 #include "include/filters.glsl"
 #include "include/shadow.glsl"

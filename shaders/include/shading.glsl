@@ -37,7 +37,7 @@ Appearance readAppearance(Surface surface) {
         base.a,
         has(TEXTURES, NORMAL) ? normalMapped(surface.normal) : surface.normal,
         normalize(toward(frame.eye, surface.position)),
-        material.emissive * TEXTURE(EMISSIVE, vUvs).rgb,
+        GLOWS ? material.emissive * TEXTURE(EMISSIVE, vUvs).rgb * frame.exposure : vec3(0.0),
         material.metallic * packed.b,
         max(material.roughness * packed.g, 0.05),
         has(TEXTURES, OCCLUSION) ? mix(1.0, TEXTURE(OCCLUSION, vUvs).r, material.occlusionStrength) : 1.0);

@@ -8,20 +8,30 @@ vec4 shadowCoord(uint light, ShadowView view, Surface surface) {
     return light == FOCUS && hasOneView(light) ? vShadowCoord : view.textureMatrix * vec4(surface.position, 1.0);
 }
 
+// How many texels from the point a filter can read. pcss follows the receiver's plane itself.
+float reachOf(uint light) {
+    return has(HARD, light) ? 0.5 : has(BILINEAR | PCSS, light) ? 1.0 : 1.5;
+}
+
 // A texel holds one depth for a patch of sloping surface, so part of that patch lies behind it
 // and would shadow itself. docs/shadows.md derives this cure.
-vec4 biased(vec4 coord, vec3 bias, ShadowView view, Surface surface, vec3 toLight) {
+vec4 biased(vec4 coord, uint light, ShadowView view, Surface surface, vec3 toLight) {
     float facing = dot(surface.faceNormal, toLight);
-    float texel = coord.q * view.texelSize;
     // How far the surface can rise toward the light over one texel in each direction.
     float rise = coord.q * (abs(dot(surface.faceNormal, view.texelRight)) + abs(dot(surface.faceNormal, view.texelUp)));
-    // Sliding along the ray changes the depth and nothing else, so no shadow's edge moves.
-    float along = bias.x * texel + (bias.y * rise + view.roundingError) / max(facing, GRAZING);
-    float outward = bias.z * texel;
+    if (has(MANUAL_BIAS, light)) {
+        return manuallyBiased(coord, frame.lights[light].bias, view, surface, toLight, rise / max(facing, GRAZING));
+    }
+
+    // Slide the point up its ray until it is that high. Only r changes, so no shadow's edge moves.
+    float along = (reachOf(light) * rise + view.roundingError) / max(facing, GRAZING);
+    coord.p += view.depthScale * along / (has(SUNS, light) ? 1.0 : distance(frame.lights[light].position.xyz, surface.position));
+    if (!CURVED) return coord;
+
     // A facet that is turned away can still be lit by its smooth normal. It is tested where the
     // smooth surface would be, or the terminator would follow the edges of the facets.
-    if (CURVED) outward += (surface.bulge + 2.0 * bias.y * texel) * clamp(1.0 - facing / GRAZING, 0.0, 1.0);
-    return coord + view.textureMatrix * vec4(toLight * along + surface.normal * outward, 0.0);
+    float lift = (surface.bulge + 2.0 * reachOf(light) * coord.q * view.texelSize) * clamp(1.0 - facing / GRAZING, 0.0, 1.0);
+    return coord + view.textureMatrix * vec4(surface.normal * lift, 0.0);
 }
 
 // What a step along the receiver adds to the coordinates, per unit of the view's window.
@@ -32,7 +42,7 @@ vec4 stepOnPlane(vec3 texelEdge, float q, ShadowView view, Surface surface, vec3
 }
 
 float shadowInView(uint light, ShadowView view, Surface surface, vec3 toLight) {
-    vec4 coord = biased(shadowCoord(light, view, surface), frame.lights[light].bias, view, surface, toLight);
+    vec4 coord = biased(shadowCoord(light, view, surface), light, view, surface, toLight);
     // The map is fitted to where shadows can fall, so all else is lit.
     if (!inTile(view, coord)) return 1.0;
 

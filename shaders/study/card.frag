@@ -5,7 +5,7 @@
 #include "include/material.glsl"
 #include "include/output.glsl"
 
-layout(constant_id = 33) const bool PERSPECTIVE_CORRECT = true;
+layout(constant_id = 35) const bool PERSPECTIVE_CORRECT = true;
 
 layout(location = 0) in vec3 vCorrect;
 layout(location = 1) noperspective in vec3 vScreenLinear;

@@ -2,7 +2,7 @@
 // work is split differently between the matrix and the point.
 
 const uint WORLD_LINEAR = 0, OBJECT_LINEAR = 1, EYE_LINEAR = 2;
-layout(constant_id = 26) const uint COORDINATES = WORLD_LINEAR;
+layout(constant_id = 28) const uint COORDINATES = WORLD_LINEAR;
 
 // Object-linear: the texture matrices times each object's model matrix.
 // Eye-linear: the texture matrices times the inverse of the camera's view.

@@ -8,7 +8,7 @@
 
 // Counted as in src/scene/choices.rs.
 const uint STORED_DEPTH = 4, LIGHT_DEPTH = 5, COMPARE = 6, VISIBILITY = 7, SLIDE = 8, CASCADES = 9, FOOTPRINT = 10;
-layout(constant_id = 25) const uint VIEW = VISIBILITY;
+layout(constant_id = 27) const uint VIEW = VISIBILITY;
 
 layout(location = 0) out vec4 outColor;
 
@@ -52,7 +52,7 @@ vec3 inspect(Surface surface) {
     if (!isInBeam || !focus.isMapped) return OUTSIDE * relief;
     if (VIEW == STORED_DEPTH) return grey(distanceOf(storedDepth(focus.coord, focus.view, isSun), focus.view, isSun), FOCUS);
     if (VIEW == LIGHT_DEPTH) return grey(distanceOf(focus.coord.p / focus.coord.q, focus.view, isSun), FOCUS);
-    vec4 coord = biased(focus.coord, frame.lights[FOCUS].bias, focus.view, surface, directionTo(FOCUS, surface));
+    vec4 coord = biased(focus.coord, FOCUS, focus.view, surface, directionTo(FOCUS, surface));
     return mix(RED, GREEN, hard(coord, focus.view, isSun)) * relief;
 }
 

@@ -2,11 +2,11 @@
 
 #include "study/depth_kinds.glsl"
 
-layout(constant_id = 27) const bool DIVIDE_BY_HAND = false;
-layout(constant_id = 28) const bool COMPARE_IN_SHADER = false;
-layout(constant_id = 29) const bool LINEAR_DEPTH = false;
-layout(constant_id = 30) const bool SIXTEEN_BITS = false;
-layout(constant_id = 31) const bool NO_GUARD = false;
+layout(constant_id = 29) const bool DIVIDE_BY_HAND = false;
+layout(constant_id = 30) const bool COMPARE_IN_SHADER = false;
+layout(constant_id = 31) const bool LINEAR_DEPTH = false;
+layout(constant_id = 32) const bool SIXTEEN_BITS = false;
+layout(constant_id = 33) const bool NO_GUARD = false;
 const bool STUDY_COMPARE = DIVIDE_BY_HAND || COMPARE_IN_SHADER || LINEAR_DEPTH || SIXTEEN_BITS;
 
 // Linear depth grows with distance, so its comparison runs the other way.

@@ -2,7 +2,7 @@
 
 #include "study/focus.glsl"
 
-layout(constant_id = 32) const bool TEXEL_GRID = false;
+layout(constant_id = 34) const bool TEXEL_GRID = false;
 
 vec3 withTexelGrid(vec3 color, Surface surface) {
     Focus focus = readFocus(surface);

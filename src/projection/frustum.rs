@@ -144,14 +144,21 @@ impl Frustum {
         dvec2(share.x, 1.0 - share.y)
     }
 
+    /// The plane along the rays where `inward . (x, y) = edge` on the window, facing `inward`.
+    pub fn side(&self, inward: DVec2, edge: f64) -> Plane {
+        let Pose { position, right, up, forward } = self.pose;
+        let normal = right * inward.x + up * inward.y;
+        match self.lens {
+            Lens::Perspective => Plane::through(position, normal - forward * edge),
+            Lens::Orthographic => Plane::through(position + normal * edge, normal),
+        }
+    }
+
     /// The four sides, facing in.
     pub fn sides(&self) -> [Plane; 4] {
-        let Pose { right, up, forward, .. } = self.pose;
         let Rect { min, max } = self.window;
-        [(right, min.x), (-right, -max.x), (up, min.y), (-up, -max.y)].map(|(inward, edge)| match self.lens {
-            Lens::Perspective => Plane::through(self.pose.position, inward - forward * edge),
-            Lens::Orthographic => Plane::through(self.pose.position + inward * edge, inward),
-        })
+        [(DVec2::X, min.x), (DVec2::NEG_X, -max.x), (DVec2::Y, min.y), (DVec2::NEG_Y, -max.y)]
+            .map(|(inward, edge)| self.side(inward, edge))
     }
 
     /// The sides, and a near plane at `near`.

@@ -3,29 +3,60 @@
 
 use super::shadow_plan::LightPlan;
 use crate::gpu::{Commands, Pipeline, rectangle};
-use crate::projection::bounds::Rect;
+use crate::projection::bounds::{Cuboid, Plane, Rect};
 use crate::projection::clip::clipped_corners;
-use crate::projection::fit::{Solid, World};
+use crate::projection::fit::{FittedView, World};
+use crate::projection::frustum::Frustum;
 use crate::scene::geometry::Geometry;
 use ash::vk;
-use glam::{UVec2, uvec2};
+use glam::{DVec2, UVec2, uvec2};
 
-/// For the batch of each backdrop, the part of the picture in which a map covers it.
+/// Past this many, casters are not traced one by one: their shadows would cover the map anyway.
+const MOST_TRACED_CASTERS: usize = 16;
+
+/// For the batch of each backdrop, the part of the picture in which a shadow can fall on it.
 pub fn shadowed_areas(geometry: &Geometry, world: &World<'_>, lights: &[LightPlan]) -> Vec<(usize, Rect)> {
-    let area = |solid: &Solid| {
-        let views = lights.iter().flat_map(|light| &light.views).filter_map(|view| view.fitted.as_ref());
-        let corners = views
-            .flat_map(|view| clipped_corners(&solid.cuboid, world.camera_planes.iter().chain(&view.frustum.sides())));
-        let places = corners.map(|corner| world.camera.in_picture(corner));
+    let views = || lights.iter().flat_map(|light| &light.views).filter_map(|view| view.fitted.as_ref());
+    // Each strip around the area is a draw of its own, which only a box or a plane can afford.
+    let is_cheap = |index: usize| geometry.mesh_of(&geometry.instances[index]).triangles().len() <= 12;
+    let backdrops = (0..world.solids.len()).filter(|&index| world.solids[index].backdrop && is_cheap(index));
+    // A bias set by hand can move a lookup anywhere.
+    let backdrops = backdrops.filter(|_| lights.iter().all(|light| light.caster_slope > 0.0));
+    let area = |index: usize| views().fold(Rect::EMPTY, |all, view| all.union(shadowed_area(world, index, view)));
+    backdrops.map(|index| (geometry.instances[index].batch as usize, area(index))).collect()
+}
+
+fn shadowed_area(world: &World<'_>, backdrop: usize, view: &FittedView) -> Rect {
+    let (cuboid, sides) = (&world.solids[backdrop].cuboid, view.frustum.sides());
+    let in_picture = |planes: &[Plane]| {
+        let corners = clipped_corners(cuboid, planes.iter().chain(&world.camera_planes));
+        let places = corners.into_iter().map(|corner| world.camera.in_picture(corner));
         places.fold(Rect::EMPTY, |all, place| all.union(Rect { min: place, max: place }))
     };
-    // Each strip around the area is a draw of its own, which only a box or a plane can afford.
-    let backdrops = geometry
-        .instances
-        .iter()
-        .zip(world.solids)
-        .filter(|(instance, solid)| solid.backdrop && geometry.mesh_of(instance).triangles().len() <= 12);
-    backdrops.map(|(instance, solid)| (instance.batch as usize, area(solid))).collect()
+    let mapped = in_picture(&sides);
+    if mapped.is_empty() || view.casters.len() > MOST_TRACED_CASTERS {
+        return mapped;
+    }
+    // A filter spreads a shadow by under two texels, and a penumbra by more.
+    let spread = 2.0 * view.frustum.window.size() / view.texels.as_dvec2() + view.penumbra;
+    let shadow = |&caster: &u32| match shadow_volume(&view.frustum, &world.solids[caster as usize].cuboid, spread) {
+        Some(planes) => in_picture(&planes),
+        None => mapped,
+    };
+    view.casters.iter().map(shadow).fold(Rect::EMPTY, Rect::union).intersection(mapped)
+}
+
+/// Planes around all that a box hides from a light: an octagon about its outline, drawn out along
+/// the rays. `None` if the box reaches behind the light.
+fn shadow_volume(light: &Frustum, caster: &Cuboid, spread: DVec2) -> Option<[Plane; 8]> {
+    let corners = caster.corners().map(|corner| light.pose.to_view(corner));
+    let outline = corners.map(|corner| corner.truncate() / light.q(corner.z));
+    let side = |eighth: usize| {
+        let inward = DVec2::from_angle(eighth as f64 * std::f64::consts::FRAC_PI_4);
+        let edge = outline.iter().map(|point| point.dot(inward)).fold(f64::INFINITY, f64::min);
+        light.side(inward, edge - spread.dot(inward.abs()))
+    };
+    corners.iter().all(|corner| light.q(corner.z) > 0.0).then(|| std::array::from_fn(side))
 }
 
 /// Calls `draw` for the area with the pipeline that is bound, and for the strips around it with `unmapped`.

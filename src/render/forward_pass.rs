@@ -4,7 +4,7 @@ use super::bindings::{FRAME_SET, Layouts, MATERIAL_SET};
 use super::meshes::{Stream, VertexLayout};
 use super::resources::Ready;
 use super::study::{self, StudyPasses};
-use super::variants::{FrameConstants, PipelineCache, SurfaceVariant, all_constants, frame_constants, unmapped};
+use super::variants::{FrameConstants, PipelineCache, SurfaceVariant, all_constants, frame_constants};
 use super::{Frame, Recording, backdrops, shader};
 use crate::error::{Context, Result};
 use crate::gpu::{Commands, Frames, Gpu, Image, ImageRef, ImageUse, Pipeline, PipelineDesc};
@@ -117,7 +117,7 @@ impl ForwardPass {
                 Some(_) => ("card", surface, [shader!("study/card.vert"), shader!("study/card.frag")]),
                 None => ("forward", surface, [shader!("forward.vert"), shader!("forward.frag")]),
             };
-            let mut pipeline = |name: &str, constants: FrameConstants| {
+            let mut pipeline = |surface: SurfaceVariant| {
                 let create =
                     |_: &_| scene_pipeline(gpu, layouts, name, shaders, (surface, &constants), (&[format], samples));
                 self.cache.get((surface, constants, format, samples), create)
@@ -126,9 +126,9 @@ impl ForwardPass {
                 frame.plan.shadowed_areas.iter().any(|&(batch, _)| resources.meshes.variant_of_batch[batch] == index);
             let has_maps = frame.plan.lights.iter().any(|light| !light.views.is_empty());
             self.pipelines.push(SurfacePipelines {
-                full: pipeline(name, constants)?,
+                full: pipeline(surface)?,
                 unmapped: (is_backdrop && has_maps)
-                    .then(|| pipeline(&format!("unmapped {name}"), unmapped(constants)))
+                    .then(|| pipeline(SurfaceVariant { is_mapped: false, ..surface }))
                     .transpose()?,
             });
         }

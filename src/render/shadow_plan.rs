@@ -9,7 +9,7 @@ use crate::projection::frustum::{DepthRange, Frustum};
 use crate::projection::{TextureMatrixOptions, texture_matrix};
 use crate::scene::Scene;
 use crate::scene::choices::{Fit, ShadowFilter};
-use crate::scene::description::{Bias, Light, Study};
+use crate::scene::description::{Light, Study};
 use crate::scene::geometry::{Geometry, Placement};
 use crate::scene::lamp::{Lamp, Views};
 use glam::{DMat4, Mat4, UVec2};
@@ -20,9 +20,7 @@ pub struct LightPlan {
     pub beam_matrix: DMat4,
     pub views: Vec<ViewPlan>,
     pub cascade_ends: [f64; MAX_CASCADES],
-    /// Applied to the receiver, in the forward pass.
-    pub bias: Bias,
-    /// Applied to casters, in the depth pass: texels of their own slope.
+    /// How far the depth pass pushes each caster back, in texels of its own slope.
     pub caster_slope: f32,
 }
 
@@ -71,21 +69,19 @@ impl LightPlan {
             ViewPlan { tile, fitted, texture_matrix, redraw: None, moment: None }
         };
         let views = tiles.iter().zip(fits.into_iter().chain(std::iter::repeat(None))).map(view).collect();
-        let (bias, caster_slope) = lamp.light.bias.map_or(automatic_bias(&lamp.light), |manual| (manual, 0.0));
-        Self { beam, beam_matrix, views, cascade_ends, bias, caster_slope }
+        Self { beam, beam_matrix, views, cascade_ends, caster_slope: caster_slope(&lamp.light) }
     }
 }
 
-/// The receiver's plane clears the texels of convex neighbours, and the casters' slope those of
-/// concave ones. Each has to cover as many texels as the filter reaches. See docs/shadows.md.
-fn automatic_bias(light: &Light) -> (Bias, f32) {
-    let reach = match light.filter {
+/// The receiver's bias clears its own plane and convex neighbours. This clears concave ones, and
+/// has to cover as many texels as the filter reaches. See docs/shadows.md.
+fn caster_slope(light: &Light) -> f32 {
+    match light.filter {
+        _ if light.bias.is_some() => 0.0,
         ShadowFilter::Hard => 0.5,
         ShadowFilter::Bilinear | ShadowFilter::Pcss => 1.0,
         ShadowFilter::Pcf => 1.5,
-    };
-    let t = |n: &str, d: f64| std::env::var(n).map_or(d, |v| v.parse().unwrap());
-    (Bias { constant: t("BC", 0.1), slope: reach * t("BS", 1.0), normal: t("BN", 0.0) }, (reach * t("BK", 1.0)) as f32)
+    }
 }
 
 fn fit(

@@ -4,7 +4,8 @@ use super::plan::FramePlan;
 use super::shadow_plan::{LightPlan, ViewPlan};
 use crate::projection::fit::F32_ERROR;
 use crate::projection::frustum::{DepthRange, Lens};
-use crate::scene::choices::{LightKind, Shading};
+use crate::scene::choices::LightKind;
+use crate::scene::description::Render;
 use crate::scene::lamp::Lamp;
 use crate::scene::material::{Material, Texture};
 use crate::scene::{Scene, limits};
@@ -56,7 +57,7 @@ pub struct ViewUniforms {
     pub rounding_error: f32,
     pub depth_range: Vec2,
     pub widest_penumbra: f32,
-    _padding: f32,
+    pub depth_scale: f32,
 }
 
 #[repr(C)]
@@ -90,19 +91,19 @@ impl FrameUniforms {
             eye: if camera.lens == Lens::Perspective { Vec4::W } else { -camera.pose.forward.as_vec3().extend(0.0) },
             forward: camera.pose.forward.as_vec3(),
             exposure: render.exposure as f32,
-            ambient: render.ambient.0.as_vec3(),
+            ambient: (render.ambient.0 * render.exposure).as_vec3(),
             atlas_texel: atlas_size.as_vec2().recip(),
             ..Self::zeroed()
         };
         for ((uniforms, lamp), light) in uniforms.lights.iter_mut().zip(&*scene.lamps).zip(&plan.lights) {
-            *uniforms = LightUniforms::new(lamp, light, plan, render.shading);
+            *uniforms = LightUniforms::new(lamp, light, plan, render);
         }
         uniforms
     }
 }
 
 impl LightUniforms {
-    fn new(lamp: &Lamp, planned: &LightPlan, plan: &FramePlan, shading: Shading) -> Self {
+    fn new(lamp: &Lamp, planned: &LightPlan, plan: &FramePlan, render: &Render) -> Self {
         let (light, pose) = (&lamp.light, planned.beam.pose);
         let is_sun = light.kind == LightKind::Sun;
         let position =
@@ -115,10 +116,10 @@ impl LightUniforms {
         Self {
             beam_matrix: (planned.beam_matrix * plan.to_world()).as_mat4(),
             position: position.as_vec4(),
-            color: (light.color.0 * light.intensity).as_vec3(),
-            throw_squared: if lamp.falls_off(shading) { lamp.throw.powi(2) as f32 } else { 0.0 },
+            color: (light.color.0 * light.intensity * render.exposure).as_vec3(),
+            throw_squared: if lamp.falls_off(render.shading) { lamp.throw.powi(2) as f32 } else { 0.0 },
             cascade_ends: Vec4::from(planned.cascade_ends.map(|end| end.min(1e30) as f32)),
-            bias: dvec3(planned.bias.constant, planned.bias.slope, planned.bias.normal).as_vec3(),
+            bias: light.bias.map_or(Vec3::ZERO, |bias| dvec3(bias.constant, bias.slope, bias.normal).as_vec3()),
             inverse_range: lamp.range().map_or(0.0, f64::recip) as f32,
             cone: cone.as_vec2(),
             grey_range: dvec2(depth.near, depth.far).as_vec2(),
@@ -131,17 +132,18 @@ impl LightUniforms {
 impl ViewUniforms {
     pub fn all(scene: &Scene, plan: &FramePlan, atlas_size: UVec2) -> Vec<Self> {
         let of_light = |(lamp, light): (&Lamp, &LightPlan)| {
-            let mut views: Vec<Self> = light.views.iter().map(|view| Self::new(view, lamp, plan, atlas_size)).collect();
+            let mut views: Vec<Self> = light.views.iter().map(|view| Self::new(view, plan, atlas_size)).collect();
             views.resize(lamp.views().records(), Self::zeroed());
             views
         };
         scene.lamps.iter().zip(&plan.lights).flat_map(of_light).collect()
     }
 
-    fn new(view: &ViewPlan, lamp: &Lamp, plan: &FramePlan, atlas_size: UVec2) -> Self {
+    fn new(view: &ViewPlan, plan: &FramePlan, atlas_size: UVec2) -> Self {
         // No point is inside a tile of no size, so everything is lit.
         let Some(fitted) = &view.fitted else { return Self::zeroed() };
         let (tile, pose) = (view.tile, fitted.frustum.pose);
+        let DepthRange { near, far } = fitted.depth;
         let texel = fitted.frustum.window.size() / tile.size.as_dvec2();
         // Two texels in from the edge, no filter reaches a neighbouring tile.
         let [min, max] =
@@ -155,10 +157,11 @@ impl ViewUniforms {
             texel_right: (pose.right * texel.x).as_vec3(),
             texel_size: texel.max_element() as f32,
             texel_up: (pose.up * texel.y).as_vec3(),
-            rounding_error: if lamp.light.bias.is_some() { 0.0 } else { rounding_error as f32 },
-            depth_range: dvec2(fitted.depth.near, fitted.depth.far).as_vec2(),
+            rounding_error: rounding_error as f32,
+            depth_range: dvec2(near, far).as_vec2(),
             widest_penumbra: fitted.penumbra as f32,
-            _padding: 0.0,
+            depth_scale: (if fitted.frustum.lens == Lens::Perspective { near * far } else { 1.0 } / (far - near))
+                as f32,
         }
     }
 }

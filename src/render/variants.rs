@@ -14,7 +14,7 @@ use std::hash::Hash;
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// What a pipeline needs to know of a mesh and its material: constants 0 to 7.
+/// What a pipeline needs to know of a mesh and its material: constants 0 to 9.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SurfaceVariant {
     pub textures: u32,
@@ -23,6 +23,9 @@ pub struct SurfaceVariant {
     pub is_curved: bool,
     pub alpha: Alpha,
     pub is_unlit: bool,
+    pub glows: bool,
+    /// False for the parts of a backdrop that no shadow map covers.
+    pub is_mapped: bool,
     pub divide: Option<Divide>,
     /// Whether the mesh has the second vertex stream.
     pub has_details: bool,
@@ -36,6 +39,8 @@ impl SurfaceVariant {
         is_curved: false,
         alpha: Alpha::Opaque,
         is_unlit: false,
+        glows: false,
+        is_mapped: true,
         divide: None,
         has_details: false,
     };
@@ -51,6 +56,8 @@ impl SurfaceVariant {
             is_curved: mesh.is_curved,
             alpha: material.alpha,
             is_unlit: material.unlit,
+            glows: material.emissive != glam::Vec3::ZERO,
+            is_mapped: true,
             divide: material.divide,
             has_details: textures != 0 || mesh.has_colors,
         }
@@ -60,7 +67,14 @@ impl SurfaceVariant {
     pub fn silhouette(self) -> Self {
         match self.alpha {
             Alpha::Opaque => Self::PLAIN,
-            _ => Self { textures: self.textures & 1, is_curved: false, alpha: Alpha::Mask, is_unlit: false, ..self },
+            _ => Self {
+                textures: self.textures & 1,
+                is_curved: false,
+                alpha: Alpha::Mask,
+                is_unlit: false,
+                glows: false,
+                ..self
+            },
         }
     }
 
@@ -69,12 +83,21 @@ impl SurfaceVariant {
         Self { is_curved: self.is_curved, ..self.silhouette() }
     }
 
-    pub fn constants(self) -> [u32; 8] {
+    pub fn constants(self) -> [u32; 10] {
         let is_masked = self.alpha == Alpha::Mask;
         let is_blended = self.alpha == Alpha::Blend;
         let per_vertex = self.divide == Some(Divide::Vertex);
-        let flags =
-            [self.is_colored, self.has_vertex_colors, self.is_curved, is_masked, is_blended, self.is_unlit, per_vertex];
+        let flags = [
+            self.is_colored,
+            self.has_vertex_colors,
+            self.is_curved,
+            is_masked,
+            is_blended,
+            self.is_unlit,
+            self.glows,
+            self.is_mapped,
+            per_vertex,
+        ];
         std::array::from_fn(|id| if id == 0 { self.textures } else { flags[id - 1].into() })
     }
 
@@ -88,12 +111,14 @@ impl SurfaceVariant {
             (self.alpha == Alpha::Mask, "masked"),
             (self.alpha == Alpha::Blend, "blended"),
             (self.is_unlit, "unlit"),
+            (self.glows, "emissive"),
+            (!self.is_mapped, "outside the maps"),
         ];
         traits.iter().filter(|(has, _)| *has).map(|(_, name)| *name).collect::<Vec<_>>().join(", ")
     }
 }
 
-/// What a pipeline needs to know of the lights, the view and the switches: constants 8 and up.
+/// What a pipeline needs to know of the lights, the view and the switches: constants 10 and up.
 pub type FrameConstants = [u32; 27];
 
 pub fn frame_constants(scene: &Scene, format: vk::Format) -> FrameConstants {
@@ -132,15 +157,8 @@ pub fn frame_constants(scene: &Scene, format: vk::Format) -> FrameConstants {
         (!study.guard).into(),
         study.texel_grid.into(),
         study.perspective.into(),
-        // MAPPED, which `unmapped` clears.
-        true.into(),
+        lights(&|lamp| lamp.light.bias.is_some()),
     ]
-}
-
-pub fn unmapped(mut constants: FrameConstants) -> FrameConstants {
-    let [.., is_mapped] = &mut constants;
-    *is_mapped = false.into();
-    constants
 }
 
 pub fn all_constants(surface: SurfaceVariant, frame: &FrameConstants) -> Vec<u32> {

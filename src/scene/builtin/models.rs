@@ -44,7 +44,7 @@ pub fn knot() -> Result<Model> {
         let tangent = (curve(along + 1e-4) - curve(along - 1e-4)).normalize();
         let side = tangent.cross(DVec3::Z).normalize();
         let normal = side * cosine + tangent.cross(side) * sine;
-        (curve(along) + normal * 0.075, normal)
+        (curve(along) + normal * 0.06, normal)
     });
     let marble = one_sided("marble", Vec3::splat(0.9), 0.35);
     Ok(Model {
