@@ -15,6 +15,12 @@ impl Sampler {
         unsafe { Self::new(gpu, name, &Self::mipmapped(Self::clamped(vk::Filter::LINEAR))) }
     }
 
+    /// One texel of level 0. It is the way to read depths, whose formats need not support linear filtering.
+    pub fn nearest(gpu: &Gpu, name: &str) -> Result<Self> {
+        // SAFETY: the create-info is constant and valid.
+        unsafe { Self::new(gpu, name, &Self::clamped(vk::Filter::NEAREST)) }
+    }
+
     /// For a `sampler2DShadow`: a lookup returns 1 where `reference op stored` holds, else 0.
     pub fn compare(gpu: &Gpu, name: &str, op: vk::CompareOp) -> Result<Self> {
         ensure!((vk::CompareOp::NEVER..=vk::CompareOp::ALWAYS).contains(&op), "{name}: unknown compare op");

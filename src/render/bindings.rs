@@ -21,7 +21,6 @@ pub struct Layouts {
 pub struct DepthSamplers {
     pub compare: Sampler,
     pub compare_linear_depth: Sampler,
-    /// Depth formats need not support linear filtering without a comparison.
     pub nearest: Sampler,
 }
 
@@ -31,8 +30,7 @@ impl Layouts {
             // Depth is reversed: a point is lit if it is at least as near, so as great, as what is stored.
             compare: Sampler::compare(gpu, "shadow compare sampler", vk::CompareOp::GREATER_OR_EQUAL)?,
             compare_linear_depth: Sampler::compare(gpu, "linear depth compare sampler", vk::CompareOp::LESS_OR_EQUAL)?,
-            // SAFETY: the create-info is constant and valid.
-            nearest: unsafe { Sampler::new(gpu, "nearest sampler", &Sampler::clamped(vk::Filter::NEAREST)) }?,
+            nearest: Sampler::nearest(gpu, "nearest sampler")?,
         };
         let sets = [frame_set_layout(gpu, &samplers)?, material_set_layout(gpu)?];
         Ok(Self {

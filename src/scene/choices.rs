@@ -11,7 +11,7 @@ pub trait Choice: Copy + PartialEq + 'static {
     fn parse(text: &str) -> Result<Self> {
         let wanted = text.trim().to_lowercase().replace('_', "-");
         let names: Vec<&str> = Self::ALL.iter().map(|choice| choice.name()).collect();
-        let found = Self::ALL.iter().copied().find(|choice| choice.name() == wanted);
+        let found = Self::ALL.iter().copied().find(|choice| choice.name().eq_ignore_ascii_case(&wanted));
         found.ok_or_else(|| Error::new(format!("unknown name `{text}`; {}", suggestion(&wanted, &names))))
     }
 }
@@ -90,7 +90,7 @@ choices! {
     Fit { Shadows = "shadows", Scene = "scene", Beam = "beam", }
     Shape { Plane = "plane", Box = "box", Sphere = "sphere", Cylinder = "cylinder", Torus = "torus", Trapezoid = "trapezoid", }
     Divide { Fragment = "fragment", Vertex = "vertex", }
-    Lookup { Projective = "textureproj", Divided = "divide", }
+    Lookup { Projective = "textureProj", Divided = "divide", }
     Compare { Sampler = "sampler", Shader = "shader", }
     Coordinates { World = "world", Object = "object", Eye = "eye", }
     StoredDepth { Projective = "projective", Linear = "linear", }

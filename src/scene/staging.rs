@@ -13,7 +13,7 @@ const PROJECTOR_FOV: f64 = 30.0;
 pub fn staged(name: &str, model: &Model) -> Description {
     let mut scene = Description { lights: model.lights.clone(), ..Description::default() };
     scene.objects.push(Object { model: Some(name.into()), ..Object::default() });
-    scene.render.ambient = Color(DVec3::splat(0.2));
+    scene.render.ambient = Color(DVec3::splat(if model.lights.is_empty() { 0.09 } else { 0.2 }));
     if let Some(camera) = &model.camera {
         // A file with a camera is a composed scene, and a backdrop could stand in its way.
         scene.camera = camera.clone();
@@ -34,15 +34,15 @@ pub fn staged(name: &str, model: &Model) -> Description {
     let standing = |toward: DVec3, fov: f64, aspect: f64, margin: f64| {
         Some(center + toward.normalize() * margin * distance_to_frame(&bounds, toward, fov, aspect))
     };
-    let position = standing(dvec3(0.55, 0.36 + rise, 1.0), CAMERA_FOV, 1.3, 1.3);
+    let position = standing(dvec3(0.55, 0.36 + rise, 1.0), CAMERA_FOV, 1.3, 1.4);
     scene.camera = Camera { position, target: Some(center), fov: CAMERA_FOV, ..Camera::default() };
     if scene.lights.is_empty() {
-        let position = standing(dvec3(-0.12, 0.42 + rise, 0.9), PROJECTOR_FOV, 1.0, 1.25);
+        let position = standing(dvec3(-0.12, 0.42 + rise, 0.9), PROJECTOR_FOV, 1.0, 1.15);
         scene.lights.push(Light {
             position,
             target: Some(center),
             fov: PROJECTOR_FOV,
-            intensity: 1.5,
+            intensity: 1.7,
             ..Light::default()
         });
     }
@@ -60,7 +60,7 @@ pub fn staged(name: &str, model: &Model) -> Description {
     };
     // A hair below, in case the model has a floor of its own.
     scene.objects.push(sheet(center.with_y(bounds.min.y - 0.002 * radius), DVec3::ZERO, 0.45));
-    scene.objects.push(sheet(center.with_z(bounds.min.z - 0.4 * radius), DVec3::X * 90.0, 0.8));
+    scene.objects.push(sheet(center.with_z(bounds.min.z - 0.4 * radius), DVec3::X * 90.0, 0.7));
     scene
 }
 
@@ -74,11 +74,20 @@ fn distance_to_frame(bounds: &Aabb, toward: DVec3, fov: f64, aspect: f64) -> f64
     needed.into_iter().fold(0.0, f64::max)
 }
 
-/// Whether the model is a one-sided sheet that would show only its culled back.
+/// Whether the model is open, like a sheet or a stage set, and its open side is at the back.
+/// The areas of a closed surface, taken as vectors, sum to nothing.
 fn faces_away(model: &Model) -> bool {
-    model.parts.iter().all(|part| {
-        let to_world = part.transform.matrix3.inverse().transpose();
-        let away = |normal: [i16; 4]| (to_world * DVec3::from_slice(&normal.map(f64::from))).normalize().z < -0.5;
-        !part.material.double_sided && part.mesh.vertices.iter().all(|vertex| away(vertex.normal))
-    })
+    // Large models are seldom of that kind, and are not worth the time.
+    if model.parts.iter().map(|part| part.mesh.triangles().len()).sum::<usize>() > 100_000 {
+        return false;
+    }
+    let areas = model.parts.iter().flat_map(|part| {
+        part.mesh.triangles().iter().map(|triangle| {
+            let [a, b, c] =
+                triangle.map(|corner| part.transform.matrix3 * part.mesh.vertices[corner as usize].position.as_dvec3());
+            (b - a).cross(c - a) * part.transform.matrix3.determinant().signum()
+        })
+    });
+    let (forward, total) = areas.fold((0.0, 0.0), |(forward, total), area| (forward + area.z, total + area.length()));
+    forward < -0.1 * total
 }

@@ -45,6 +45,7 @@ impl Panel {
                 style.visuals.window_shadow = egui::Shadow::NONE;
                 style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(190);
                 style.interaction.selectable_labels = false;
+                style.text_styles.insert(egui::TextStyle::Monospace, egui::FontId::monospace(11.5));
                 style.animation_time = 0.0;
             });
             let scale = Some(window.scale_factor() as f32);

@@ -62,6 +62,9 @@ fn probe(ui: &mut Ui, reading: Option<Reading>, depth: StoredDepth) {
     };
     let divided = coord / coord.w;
     let stored = match (stored, depth) {
+        (Some((_, 0.0)), StoredDepth::Projective) | (Some((_, 1.0)), StoredDepth::Linear) => {
+            "far: no caster here".into()
+        }
         (Some((_, stored)), StoredDepth::Projective) => format!("{stored:.6} (1 is near)"),
         (Some((_, stored)), StoredDepth::Linear) => format!("{stored:.6} (linear)"),
         (None, _) => "no map here".into(),

@@ -1,0 +1,52 @@
+//! What the three lessons draw: a cube over a floor, a camera and a projector. There is no
+//! rendering here.
+
+use gobo::ash::vk;
+use gobo::glam::dcamera::rh::{proj::directx::perspective, view::look_at_mat4};
+use gobo::glam::{DMat4, DVec3, UVec2, Vec3, dvec3};
+use gobo::{GpuOptions, Picture, Result, Validation};
+
+pub const SIZE: UVec2 = UVec2::new(640, 360);
+
+/// Each vertex is a position and a normal.
+pub const BINDINGS: [vk::VertexInputBindingDescription; 1] =
+    [vk::VertexInputBindingDescription { binding: 0, stride: 24, input_rate: vk::VertexInputRate::VERTEX }];
+pub const ATTRIBUTES: [vk::VertexInputAttributeDescription; 2] = [
+    vk::VertexInputAttributeDescription { location: 0, binding: 0, format: vk::Format::R32G32B32_SFLOAT, offset: 0 },
+    vk::VertexInputAttributeDescription { location: 1, binding: 0, format: vk::Format::R32G32B32_SFLOAT, offset: 12 },
+];
+
+pub fn triangles() -> Vec<[Vec3; 2]> {
+    let square = |center: Vec3, normal: Vec3, half_side: f32| {
+        let (u, v) = normal.any_orthonormal_pair();
+        [-u - v, u - v, u + v, -u - v, u + v, v - u].map(|corner| [center + corner * half_side, normal])
+    };
+    let sides = Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]);
+    let cube = sides.flat_map(|normal| square(Vec3::Y * 1.2 + normal * 0.5, normal, 0.5));
+    cube.chain(square(Vec3::ZERO, Vec3::Y, 5.0)).collect()
+}
+
+/// Clip space has Y up and the usual depth, from 0 at the near plane to 1 at the far.
+fn view_projection(position: DVec3, degrees: f64, aspect: f64) -> DMat4 {
+    perspective(degrees.to_radians(), aspect, 3.0, 20.0) * look_at_mat4(position, DVec3::Y * 0.4, DVec3::Y)
+}
+
+pub fn camera() -> DMat4 {
+    view_projection(dvec3(4.0, 4.0, 6.0), 35.0, f64::from(SIZE.x) / f64::from(SIZE.y))
+}
+
+pub fn projector() -> DMat4 {
+    view_projection(dvec3(-3.0, 5.0, 2.0), 36.0, 1.0)
+}
+
+/// Runs a lesson and saves its pixels. The arguments are `[OUT.png] [--validate]`.
+pub fn run(name: &str, lesson: fn(&GpuOptions) -> Result<Vec<u8>>) -> Result<()> {
+    let (flags, paths): (Vec<String>, Vec<String>) = std::env::args().skip(1).partition(|word| word == "--validate");
+    let validation = (!flags.is_empty()).then(Validation::new);
+    let pixels = lesson(&GpuOptions::default().with_validation(validation.clone()))?;
+    validation.iter().try_for_each(Validation::check)?;
+    let path = paths.first().cloned().unwrap_or(format!("{name}.png"));
+    Picture::from_rgba(SIZE.x, SIZE.y, pixels)?.save_png(&path)?;
+    println!("wrote {path}");
+    Ok(())
+}

@@ -1,0 +1,16 @@
+#version 450
+
+layout(set = 0, binding = 1) uniform sampler2D slide;
+layout(set = 0, binding = 2) uniform sampler2DShadow map;
+
+layout(location = 0) in vec4 coord;
+layout(location = 1) in float shade;
+layout(location = 0) out vec4 color;
+
+void main() {
+    vec3 light = textureProj(slide, coord).rgb;
+    // NEW: given a sampler2DShadow, textureProj also divides r by q and compares it with the map.
+    light *= textureProj(map, coord);
+    bool inBeam = all(greaterThan(coord.st, vec2(0.0))) && all(lessThan(coord.st, vec2(coord.q)));
+    color = vec4(shade * (0.04 + (inBeam ? 0.9 * light : vec3(0.0))), 1.0);
+}

@@ -1,0 +1,18 @@
+#version 450
+
+layout(set = 0, binding = 0) uniform Matrices {
+    mat4 camera;
+    mat4 textureMatrix;
+};
+
+layout(location = 0) in vec3 position;
+layout(location = 1) in vec3 normal;
+layout(location = 0) out vec4 coord;
+layout(location = 1) out float shade;
+
+void main() {
+    gl_Position = camera * vec4(position, 1.0);
+    // (s, t, r, q). It is left undivided, because only that interpolates correctly.
+    coord = textureMatrix * vec4(position, 1.0);
+    shade = 0.7 + 0.3 * normal.y + 0.15 * normal.z;
+}

@@ -1,0 +1,91 @@
+//! Lesson 1 of 3: a projected slide. It passes straight through the cube, since nothing yet knows
+//! what the projector can see. The shaders are `examples/shaders/slide.*`.
+//!
+//! `cargo run --example slide`
+
+mod common;
+
+use common::{ATTRIBUTES, BINDINGS, SIZE};
+use gobo::ash::vk::{self, ImageUsageFlags as Usage};
+use gobo::glam::UVec2;
+use gobo::gpu::*;
+use gobo::projection::{TextureMatrixOptions, texture_matrix};
+
+const COLOR: vk::Format = vk::Format::R8G8B8A8_SRGB;
+const DEPTH: vk::Format = vk::Format::D32_SFLOAT;
+const VERTEX: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/examples/shaders/slide.vert.spv"));
+const FRAGMENT: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/examples/shaders/slide.frag.spv"));
+
+fn main() -> gobo::Result<()> {
+    common::run("slide", draw)
+}
+
+fn draw(options: &GpuOptions) -> gobo::Result<Vec<u8>> {
+    let gpu = Gpu::new(options)?;
+    let triangles = common::triangles();
+    let vertices = Buffer::with_data(&gpu, "vertices", vk::BufferUsageFlags::VERTEX_BUFFER, &triangles)?;
+    let picture = Image::new(&gpu, "picture", SIZE, COLOR, Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC)?;
+    let camera_depth = Image::new(&gpu, "camera depth", SIZE, DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT)?;
+
+    // A projector is a camera run backwards. Its texture matrix ends in its picture, not in clip space.
+    let to_slide = texture_matrix(common::projector(), TextureMatrixOptions::default());
+    let matrices = [common::camera(), to_slide].map(|matrix| matrix.as_mat4());
+    let uniforms = Buffer::with_data(&gpu, "matrices", vk::BufferUsageFlags::UNIFORM_BUFFER, &matrices)?;
+
+    let square = |index: u32| {
+        if (index % 256 / 32 + index / 256 / 32).is_multiple_of(2) { [255, 255, 255, 255] } else { [255, 120, 40, 255] }
+    };
+    let slide = Image::with_pixels(
+        &gpu,
+        "slide",
+        UVec2::splat(256),
+        COLOR,
+        &(0..256 * 256).flat_map(square).collect::<Vec<u8>>(),
+    )?;
+    let slide_sampler = Sampler::trilinear(&gpu, "slide sampler")?;
+
+    // SAFETY: the shaders match the layouts, each image is in the layout that its use names, and
+    // everything outlives the wait.
+    unsafe {
+        let set_layout = SetLayout::new(&gpu, "set layout", &[Binding::Uniforms, Binding::Textures(1)])?;
+        let images = [slide.descriptor(&slide_sampler)];
+        let set = set_layout.new_set("set", &[uniforms.descriptor()], &images)?;
+        let layout = PipelineLayout::new(&gpu, "layout", &[&set_layout])?;
+        let desc = PipelineDesc::new(VERTEX).vertices(&BINDINGS, &ATTRIBUTES).fragment(FRAGMENT, &[COLOR]);
+        let forward = Pipeline::new(&gpu, "forward", &layout, &desc.depth(DEPTH, vk::CompareOp::LESS))?;
+
+        gpu.submit_and_wait("frame", |commands| {
+            let (device, raw) = (commands.device(), commands.raw());
+            let cleared = |image: &Image, layout: vk::ImageLayout| {
+                vk::RenderingAttachmentInfo::default()
+                    .image_view(image.view)
+                    .image_layout(layout)
+                    .load_op(vk::AttachmentLoadOp::CLEAR)
+            };
+            let far = vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 } };
+            let depth =
+                |image: &Image| cleared(image, vk::ImageLayout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL).clear_value(far);
+            let pass = |rendering: vk::RenderingInfo<'_>, area: vk::Rect2D, pipeline: &Pipeline| {
+                device.cmd_begin_rendering(raw, &rendering.render_area(area).layer_count(1));
+                commands.set_viewport(area);
+                pipeline.bind(commands);
+                layout.bind(commands, 0, set);
+                device.cmd_bind_vertex_buffers(raw, 0, &[vertices.raw()], &[0]);
+                device.cmd_draw(raw, triangles.len() as u32, 1, 0, 0);
+                device.cmd_end_rendering(raw);
+            };
+
+            // New images have no hazard, and need only their layouts.
+            commands.image_barrier(&picture, ImageUse::NONE, ImageUse::COLOR_ATTACHMENT);
+            commands.image_barrier(&camera_depth, ImageUse::NONE, ImageUse::DEPTH_ATTACHMENT);
+            let (colors, depth) =
+                ([cleared(&picture, vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL)], depth(&camera_depth));
+            pass(
+                vk::RenderingInfo::default().color_attachments(&colors).depth_attachment(&depth),
+                picture.area(),
+                &forward,
+            );
+        })?;
+        picture.read_pixels(&gpu)
+    }
+}
