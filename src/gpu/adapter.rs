@@ -2,8 +2,14 @@
 
 use super::instance::{INSTALL_A_DRIVER, Instance, lists};
 use crate::error::{Context, Result, ensure, fail};
-use ash::{khr, vk};
+use ash::{ext, khr, vk};
+use std::ffi::CStr;
 use std::fmt;
+
+/// All that gobo uses of Vulkan 1.3. RenderDoc reports some 1.3 devices, lavapipe among them, as
+/// 1.2 with these extensions.
+pub(super) const PROMOTED_TO_1_3: [&CStr; 3] =
+    [khr::dynamic_rendering::NAME, khr::synchronization2::NAME, ext::extended_dynamic_state::NAME];
 
 /// A device as `gobo list` shows it.
 #[derive(Clone, Debug)]
@@ -57,6 +63,8 @@ pub(super) struct Adapter {
     pub queue_family: u32,
     pub timestamp_bits: u32,
     pub is_portability_subset: bool,
+    /// Vulkan 1.2, with [`PROMOTED_TO_1_3`].
+    pub is_extended_1_2: bool,
 }
 
 impl Adapter {
@@ -85,21 +93,20 @@ impl Adapter {
             )
         };
         let is_1_3 = properties.api_version >= vk::API_VERSION_1_3;
-        let mut features_1_3 = vk::PhysicalDeviceVulkan13Features::default();
-        if is_1_3 {
-            let mut all = vk::PhysicalDeviceFeatures2::default().push_next(&mut features_1_3);
-            // SAFETY: a 1.3 device knows the chained structure.
-            unsafe { instance.get_physical_device_features2(raw, &mut all) };
-        }
+        let is_extended_1_2 = !is_1_3
+            && properties.api_version >= vk::API_VERSION_1_2
+            && PROMOTED_TO_1_3.iter().all(|name| lists(&extensions, name));
         let family = (0..).zip(&families).find(|(index, family)| {
             family.queue_flags.contains(vk::QueueFlags::GRAPHICS)
                 && presents.is_none_or(|presents| presents(raw, *index))
         });
         let shadow_map = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
         let needs = [
-            (is_1_3, "Vulkan 1.3"),
-            (!is_1_3 || features_1_3.dynamic_rendering == vk::TRUE, "dynamic rendering"),
-            (!is_1_3 || features_1_3.synchronization2 == vk::TRUE, "synchronization2"),
+            // Dynamic rendering and synchronization2 are features that such a device must have.
+            (
+                is_1_3 || is_extended_1_2,
+                "Vulkan 1.3 (or 1.2 with dynamic rendering, synchronization2 and extended dynamic state)",
+            ),
             (family.is_some(), if presents.is_some() { "a queue that draws and presents" } else { "a graphics queue" }),
             (presents.is_none() || lists(&extensions, khr::swapchain::NAME), "VK_KHR_swapchain"),
             (depth.optimal_tiling_features.contains(shadow_map), "32-bit float depth images"),
@@ -117,6 +124,7 @@ impl Adapter {
             features,
             queue_family: family.map_or(0, |(index, _)| index),
             timestamp_bits: family.map_or(0, |(_, family)| family.timestamp_valid_bits),
+            is_extended_1_2,
             is_portability_subset: lists(&extensions, khr::portability_subset::NAME),
         }
     }

@@ -1,6 +1,6 @@
 //! The logical device, its one queue, and the gate that every fallible call passes.
 
-use super::adapter::{Adapter, DeviceInfo, Presents};
+use super::adapter::{Adapter, DeviceInfo, PROMOTED_TO_1_3, Presents};
 use super::instance::{Instance, pointers};
 use super::{Validation, memory};
 use crate::error::{Context, Error, Result};
@@ -76,6 +76,9 @@ impl Gpu {
         if adapter.is_portability_subset {
             extensions.push(khr::portability_subset::NAME);
         }
+        if adapter.is_extended_1_2 {
+            extensions.extend(PROMOTED_TO_1_3);
+        }
         let extensions = pointers(&extensions);
         let queues =
             [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
@@ -83,16 +86,24 @@ impl Gpu {
             sampler_anisotropy: adapter.features.sampler_anisotropy,
             ..Default::default()
         };
-        let mut features_1_3 =
-            vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true).synchronization2(true);
-        let info = vk::DeviceCreateInfo::default()
+        let mut rendering = vk::PhysicalDeviceDynamicRenderingFeatures::default().dynamic_rendering(true);
+        let mut synchronization = vk::PhysicalDeviceSynchronization2Features::default().synchronization2(true);
+        let mut dynamic_state =
+            vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT::default().extended_dynamic_state(true);
+        let mut info = vk::DeviceCreateInfo::default()
             .queue_create_infos(&queues)
             .enabled_extension_names(&extensions)
             .enabled_features(&features)
-            .push_next(&mut features_1_3);
+            .push_next(&mut rendering)
+            .push_next(&mut synchronization);
+        if adapter.is_extended_1_2 {
+            info = info.push_next(&mut dynamic_state);
+        }
         // SAFETY: `Adapter` found each of these features and extensions.
         let created = unsafe { instance.raw.create_device(adapter.raw, &info, None) };
-        let device = OwnedDevice(created.context(format_args!("opening {}", adapter.info.name))?);
+        let device = created.context(format_args!("opening {}", adapter.info.name))?;
+        let device =
+            OwnedDevice(if adapter.is_extended_1_2 { with_extension_commands(&instance.raw, &device) } else { device });
 
         let gpu = Self(Rc::new(Shared {
             allocator: RefCell::new(memory::allocator(&instance.raw, &device.0, adapter.raw)?),
@@ -148,6 +159,19 @@ impl Gpu {
         // SAFETY: callers pass a live handle of this device. A lost name is no reason to stop.
         let _ = unsafe { debug_utils.set_debug_utils_object_name(&info) };
     }
+}
+
+/// The same device, with each 1.3 command taken from the extension that it was promoted from.
+fn with_extension_commands(instance: &ash::Instance, device: &ash::Device) -> ash::Device {
+    let load = |name: &std::ffi::CStr| {
+        let names = ["KHR", "EXT", ""].map(|suffix| c_string(&format!("{}{suffix}", name.to_string_lossy())));
+        // SAFETY: the device is alive, and each name is NUL-terminated.
+        let found =
+            names.iter().find_map(|name| unsafe { instance.get_device_proc_addr(device.handle(), name.as_ptr()) });
+        found.map_or(std::ptr::null(), |command| command as *const std::ffi::c_void)
+    };
+    // SAFETY: a promoted command keeps its signature.
+    unsafe { ash::Device::load_with(load, device.handle()) }
 }
 
 pub(super) fn c_string(text: &str) -> CString {

@@ -1,1 +1,20 @@
-//! x
+//! Tests from outside the crate, in one binary so that it links once. All that draw do so on the
+//! real driver under validation, and fail without it.
+
+mod bad_input;
+mod command_line;
+mod docs;
+mod examples;
+mod gltf;
+mod gltf_builder;
+mod lights;
+mod obj;
+mod pictures;
+mod projecting;
+mod renderdoc;
+mod scene_file;
+mod shadows;
+mod study;
+mod support;
+mod window;
+mod x_server;

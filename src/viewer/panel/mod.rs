@@ -103,9 +103,17 @@ fn mouse_over_scene(ui: &mut Ui) -> Option<Mouse> {
         pixel: scene.interact_pointer_pos().or(scene.hover_pos())? * scale,
         button: buttons.into_iter().find(|&button| scene.dragged_by(button) || scene.clicked_by(button)),
         drag: scene.drag_delta() * scale,
-        notches: ui.input(|input| input.smooth_scroll_delta.y) / 40.0,
+        notches: ui.input(|input| input.events.iter().map(notches).sum()),
         modifiers: ui.input(|input| input.modifiers),
     })
+}
+
+fn notches(event: &egui::Event) -> f32 {
+    match event {
+        egui::Event::MouseWheel { unit: egui::MouseWheelUnit::Point, delta, .. } => delta.y / 40.0,
+        egui::Event::MouseWheel { delta, .. } => delta.y,
+        _ => 0.0,
+    }
 }
 
 fn side_window(title: &str, corner: Align2, context: &Context, contents: impl FnOnce(&mut Ui)) {

@@ -1,0 +1,200 @@
+//! The real window, driven as a person would, always with --validate.
+
+use crate::renderdoc::{paths, replay};
+use crate::support::*;
+use crate::x_server::*;
+use gobo::{Picture, Scene};
+use std::process::{Command, Stdio};
+
+fn is_like(expected: &Picture) -> impl Fn(&Picture) -> bool {
+    move |found| found.width() == expected.width() && percent_differing(found, expected, 2) < 0.05
+}
+
+const STILL_LIFE: &str = "
+    render = { msaa = 1, slide_filter = 'trilinear' }
+    camera = { position = [0, 3, 6], target = [0, 0, 0] }
+    light = [{ kind = 'projector', position = [-3, 5, 2], target = [0, 0, 0], slide = 'builtin:smiley', resolution = 256 }]
+    object = [{ shape = 'plane', scale = 12 }, { shape = 'box', position = [0, 0.5, 0] }]
+";
+
+#[test]
+fn the_window_shows_what_render_draws_and_follows_the_mouse_keys_and_file() {
+    let (mut rig, server) = (Rig::new(), XServer::start());
+    rig.write("scene.toml", STILL_LIFE);
+    let scene = rig.scene(STILL_LIFE);
+    let window = server.open(&rig, rig.gobo("scene.toml --size 320x180 --validate"));
+    window.xdotool("key h");
+    let first = window.shows("the scene", is_like(&rig.render(&scene)));
+
+    // A quarter of the window's height turns the camera by 45 degrees.
+    window.xdotool(
+        "mousemove --window ID 200 90 sleep 0.3 mousedown 1 sleep 0.3 mousemove --window ID 155 90 sleep 0.3 mouseup 1",
+    );
+    let side = 6.0 * 0.5_f64.sqrt();
+    window.shows("an orbit", is_like(&rig.render_with(&scene, &format!("camera.position={side},3,{side}"))));
+    for gesture in ["click 4", "mousedown 3 sleep 0.3 mousemove --window ID 120 60 sleep 0.3 mouseup 3"] {
+        window.xdotool("key r");
+        window.shows("the camera reset", is_like(&first));
+        window.xdotool(gesture);
+        window.shows(gesture, |picture| percent_differing(picture, &first, 8) > 5.0);
+    }
+    window.xdotool("key r p");
+    window.shows("the light at the camera", is_like(&rig.render_with(&scene, "light.0.position=0,3,6")));
+
+    let edited = STILL_LIFE.replace("'box'", "'torus'").replace("[-3, 5, 2]", "[3, 5, 2]");
+    rig.write("scene.toml", &edited);
+    let reloaded = window.shows("the edited file", is_like(&rig.render(&rig.scene(&edited))));
+    window.xdotool("key F2 F3");
+    eventually("the saved scene", || rig.path("gobo-1.toml").exists().then_some(()));
+    assert!(is_like(&reloaded)(&load_png(&rig.path("gobo-1.png"))));
+    assert!(is_like(&reloaded)(&rig.render(&Scene::open(rig.path("gobo-1.toml")).unwrap())));
+
+    rig.write("scene.toml", edited.replace("shape", "shap"));
+    eventually("the error", || window.stderr().contains("did you mean `shape`").then_some(()));
+    window.shows("the error over the last good picture", |picture| {
+        percent_differing(picture, &reloaded, 8) > 5.0
+            && (0..320).all(|x| distance(picture.pixel(x, 20), reloaded.pixel(x, 20)) <= 2)
+    });
+    window.close_with("Escape");
+}
+
+#[test]
+fn a_switch_a_number_key_and_a_shift_click_each_change_the_picture() {
+    let (rig, server) = (Rig::new(), XServer::start());
+    rig.write_quadrants("slide.png", 64, 64);
+    let light =
+        "[[light]]\nkind = 'projector'\nposition = [0, 0, 10]\ntarget = [0, 0, 0]\nfov = 20\nslide = 'slide.png'";
+    rig.write("scene.toml", format!("{WALL}{light}"));
+    let window = server.open(&rig, rig.gobo("scene.toml --size 900x400 --validate"));
+    let shows = |what: &str, x: u32, y: u32, color: [u8; 4]| {
+        drop(window.shows(what, |picture| distance(picture.pixel(x, y), color) < 8))
+    };
+    shows("the upright slide", 420, 170, RED);
+
+    let flip_y_checkbox = "mousemove --window ID 20 182";
+    window.xdotool(&format!("{flip_y_checkbox} sleep 0.3 click 1"));
+    shows("the mirrored slide", 420, 170, BLUE);
+    window.xdotool("key 8");
+    shows("the visibility view", 420, 170, WHITE);
+    window.xdotool("mousemove --window ID 560 100 keydown shift sleep 0.5 click 1 sleep 0.5 keyup shift");
+    shows("the light under the cursor", 560, 100, WHITE);
+    shows("the dark where it was", 420, 230, BLACK);
+    window.close_with("Escape");
+}
+
+#[test]
+fn pause_stops_the_animation() {
+    let (rig, server) = (Rig::new(), XServer::start());
+    let window = server
+        .open(&rig, rig.gobo("spotlight --size 160x90 --validate --set light.0.orbit=90 --set light.0.resolution=128"));
+    window.xdotool("key h space");
+    let stays = |picture: &Picture| {
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        picture.pixel(80, 60) != BLACK && window.screenshot() == *picture
+    };
+    let paused = window.shows("a still picture", stays);
+    window.xdotool("key space");
+    window.shows("motion", |picture| percent_differing(picture, &paused, 8) > 5.0);
+    window.close_with("Escape");
+}
+
+#[test]
+fn resizing_minimising_and_switching_scenes_leak_nothing() {
+    let (rig, server) = (Rig::new(), XServer::start());
+    let window = server.open(&rig, rig.gobo("projector --size 200x150 --validate"));
+    let names: Vec<&str> = Scene::builtins().map(|(name, _)| name).collect();
+    let mut random = fastrand::Rng::with_seed(6);
+    let mut resident = Vec::new();
+    // 200 resizes and 50 switches, in five rounds that each end as they began.
+    for _ in 0..5 {
+        for step in 0..names.len() {
+            for _ in 0..4 {
+                window.xdotool(&format!("windowsize ID {} {} sleep 0.02", random.u32(1..400), random.u32(1..300)));
+            }
+            window.xdotool("key n");
+            let title = format!("gobo: {}", names[(step + 2) % names.len()]);
+            eventually(&title, || (window.xdotool("getwindowname ID") == title).then_some(()));
+        }
+        window.xdotool("windowminimize --sync ID sleep 0.2 windowactivate --sync ID windowsize --sync ID 640 150");
+        window.shows("a restored window", |picture| {
+            picture.width() == 640 && pixels(picture).any(|[r, g, b, _]| r > 240 && g > 200 && b < 60)
+        });
+        resident.push(window.resident_mib());
+    }
+    assert!(resident[4] < resident[1] + 40, "MiB after each round: {resident:?}");
+    window.close_with("alt+F4");
+}
+
+#[test]
+fn a_long_load_shows_progress_and_can_be_closed() {
+    let (rig, server) = (Rig::new(), XServer::start());
+    let spheres: String =
+        (1000..1020).map(|segments| format!("[[object]]\nshape = 'sphere'\nsegments = {segments}\n")).collect();
+    rig.write("large.toml", spheres);
+    let window = server.open(&rig, rig.gobo("large.toml --size 320x180 --validate"));
+    window.shows("the progress line", |picture| (140..175).any(|y| (0..320).any(|x| picture.pixel(x, y)[0] > 150)));
+    assert_eq!(window.xdotool("getwindowname ID"), "gobo", "it is still loading");
+    window.close_with("Escape");
+}
+
+#[test]
+fn frames_closes_the_window_and_hidpi_scales_it() {
+    let (rig, server) = (Rig::new(), XServer::start());
+    finished(rig.gobo("--frames 10 --size 320x180 --validate").env("DISPLAY", &server.display), 0);
+    let (report, _) = finished(
+        rig.gobo("bench bias --window --frames 3 --size 320x180 --validate --json").env("DISPLAY", &server.display),
+        0,
+    );
+    assert!(report.contains("forward pass") && !report.contains("panel"));
+
+    let mut gobo = rig.gobo("bias --size 1300x300 --set render.background=1 --set camera.target=0,50,0 --validate");
+    gobo.env("WINIT_X11_SCALE_FACTOR", "2");
+    let window = server.open(&rig, gobo);
+    // The panel is about 270 points wide.
+    window.shows("a panel twice as wide", |picture| picture.pixel(510, 30)[0] < 80 && picture.pixel(600, 30) == WHITE);
+    window.close_with("Escape");
+}
+
+#[test]
+fn a_key_captures_a_whole_frame_or_says_how_to_get_renderdoc() {
+    let (rig, server) = (Rig::new(), XServer::start());
+    rig.write("scene.toml", STILL_LIFE);
+    let window = server.open(&rig, rig.gobo("scene.toml --size 320x180 --validate"));
+    window.xdotool("key F4");
+    eventually("the advice", || window.stderr().contains("renderdoc.org").then_some(()));
+    window.close_with("Escape");
+
+    let window = server.open(&rig, rig.gobo("scene.toml --size 640x360 --renderdoc"));
+    window.shows("a frame", |picture| pixels(picture).any(|pixel| pixel[0] > 200));
+    window.xdotool("key F4");
+    eventually("the capture", || rig.path("gobo-1.rdc").exists().then_some(()));
+    window.close_with("Escape");
+    let capture = replay(&rig.path("gobo-1.rdc"));
+    let mut passes: Vec<String> = paths(&capture).iter().map(|path| path.split('/').next().unwrap().into()).collect();
+    passes.retain(|pass| pass != "probe");
+    passes.dedup();
+    assert_eq!(
+        (passes, &capture["unnamed"]),
+        (["shadow pass", "forward pass", "panel"].map(String::from).to_vec(), &serde_json::json!([]))
+    );
+}
+
+#[test]
+fn the_window_runs_on_wayland_and_under_renderdoc_falls_back_to_x11() {
+    let (rig, server) = (Rig::new(), XServer::start());
+    let mut weston = Command::new("weston");
+    weston.args(["--backend=headless-backend.so", "--use-pixman", "--socket=wayland-gobo", "--no-config"]);
+    let _weston = Process(
+        weston.env("XDG_RUNTIME_DIR", rig.path("")).stderr(Stdio::null()).spawn().expect("weston is installed"),
+    );
+    eventually("weston", || rig.path("wayland-gobo").exists().then_some(()));
+    let on_wayland = |arguments: &str| {
+        let mut gobo = rig.gobo(arguments);
+        gobo.env("XDG_RUNTIME_DIR", rig.path("")).env("WAYLAND_DISPLAY", "wayland-gobo");
+        gobo
+    };
+    finished(&mut on_wayland("bias --frames 10 --size 320x180 --validate"), 0);
+    let (_, stderr) =
+        finished(on_wayland("bias --frames 3 --size 320x180 --renderdoc").env("DISPLAY", &server.display), 0);
+    assert_mentions(&stderr, &["uses X11"]);
+}

@@ -1,0 +1,127 @@
+//! A private X server with a window manager, and a gobo window to drive in it.
+
+use crate::support::*;
+use gobo::Picture;
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+/// Killed when dropped, so that a failed test leaves nothing running.
+pub struct Process(pub Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+/// Polls until `found` gives something. The deadline only turns a hang into a failure.
+#[track_caller]
+pub fn eventually<T>(what: &str, mut found: impl FnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + Duration::from_secs(90);
+    loop {
+        if let Some(value) = found() {
+            return value;
+        }
+        assert!(Instant::now() < deadline, "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(40));
+    }
+}
+
+pub struct XServer {
+    pub display: String,
+    _processes: [Process; 2],
+}
+
+impl XServer {
+    pub fn start() -> Self {
+        let mut xvfb = Command::new("Xvfb");
+        xvfb.args(["-displayfd", "1", "-screen", "0", "1400x900x24", "-noreset"])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
+        let mut xvfb = Process(xvfb.spawn().expect("Xvfb is installed"));
+        let display = format!(":{}", BufReader::new(xvfb.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        let openbox =
+            Command::new("openbox").env("DISPLAY", &display).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
+        let server = Self { display, _processes: [Process(openbox.expect("openbox is installed")), xvfb] };
+        eventually("the window manager", || server.try_xdotool("get_num_desktops"));
+        server
+    }
+
+    fn try_xdotool(&self, arguments: &str) -> Option<String> {
+        let output = Command::new("xdotool")
+            .args(arguments.split(' '))
+            .env("DISPLAY", &self.display)
+            .output()
+            .expect("xdotool is installed");
+        output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
+    }
+
+    pub fn open(&self, rig: &Rig, mut gobo: Command) -> Window<'_> {
+        let log = rig.path("stderr.txt");
+        let process =
+            Process(gobo.env("DISPLAY", &self.display).stderr(std::fs::File::create(&log).unwrap()).spawn().unwrap());
+        let id = eventually("the window", || self.try_xdotool("search --onlyvisible --name ^gobo"));
+        let window = Window { server: self, id, process, log };
+        window.xdotool("windowactivate --sync ID");
+        window
+    }
+}
+
+pub struct Window<'a> {
+    server: &'a XServer,
+    id: String,
+    process: Process,
+    log: std::path::PathBuf,
+}
+
+impl Window<'_> {
+    /// `ID` stands for this window.
+    pub fn xdotool(&self, arguments: &str) -> String {
+        self.server
+            .try_xdotool(&arguments.replace("ID", &self.id))
+            .unwrap_or_else(|| panic!("xdotool {arguments}\n{}", self.stderr()))
+    }
+
+    pub fn stderr(&self) -> String {
+        std::fs::read_to_string(&self.log).unwrap()
+    }
+
+    pub fn screenshot(&self) -> Picture {
+        let dump = Command::new("xwd")
+            .args(["-silent", "-nobdrs", "-id", &self.id])
+            .env("DISPLAY", &self.server.display)
+            .output()
+            .unwrap()
+            .stdout;
+        assert!(!dump.is_empty(), "the window is gone\n{}", self.stderr());
+        let header = |field: usize| u32::from_be_bytes(dump[4 * field..][..4].try_into().unwrap()) as usize;
+        let (width, height, bytes_per_pixel, stride) = (header(4), header(5), header(11) / 8, header(12));
+        let rows = dump[header(0) + 12 * header(19)..].chunks(stride).take(height);
+        let rgba =
+            rows.flat_map(|row| row.chunks(bytes_per_pixel).take(width).flat_map(|bgr| [bgr[2], bgr[1], bgr[0], 255]));
+        Picture::from_rgba(width as u32, height as u32, rgba.collect()).unwrap()
+    }
+
+    #[track_caller]
+    pub fn shows(&self, what: &str, test: impl Fn(&Picture) -> bool) -> Picture {
+        eventually(what, || Some(self.screenshot()).filter(&test))
+    }
+
+    pub fn resident_mib(&self) -> u64 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.process.0.id())).unwrap();
+        status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmRSS:")?.trim_end_matches("kB").trim().parse::<u64>().ok())
+            .unwrap()
+            / 1024
+    }
+
+    /// Presses a key that closes the window, and expects exit status 0.
+    pub fn close_with(mut self, key: &str) {
+        self.xdotool(&format!("key {key}"));
+        let status = eventually("gobo to exit", || self.process.0.try_wait().unwrap());
+        assert!(status.success(), "{status}\n{}", self.stderr());
+    }
+}
