@@ -8,9 +8,10 @@ vec4 shadowCoord(uint light, ShadowView view, Surface surface) {
     return light == FOCUS && hasOneView(light) ? vShadowCoord : view.textureMatrix * vec4(surface.position, 1.0);
 }
 
-// How many texels from the point a filter can read. pcss follows the receiver's plane itself.
-float reachOf(uint light) {
-    return has(HARD, light) ? 0.5 : has(BILINEAR | PCSS, light) ? 1.0 : 1.5;
+// The texels of slope to clear: just over half the distance that the filter reads, since the depth
+// pass has pushed the casters back by the rest. pcss follows the receiver's plane itself.
+float slopeBias(uint light) {
+    return 0.55 * (has(HARD, light) ? 0.5 : has(BILINEAR | PCSS, light) ? 1.0 : 1.5);
 }
 
 // A texel holds one depth for a patch of sloping surface, so part of that patch lies behind it
@@ -24,13 +25,14 @@ vec4 biased(vec4 coord, uint light, ShadowView view, Surface surface, vec3 toLig
     }
 
     // Slide the point up its ray until it is that high. Only r changes, so no shadow's edge moves.
-    float along = (reachOf(light) * rise + view.roundingError) / max(facing, GRAZING);
+    float along = (slopeBias(light) * rise + view.roundingError) / max(facing, GRAZING);
     coord.p += view.depthScale * along / (has(SUNS, light) ? 1.0 : distance(frame.lights[light].position.xyz, surface.position));
     if (!CURVED) return coord;
 
     // A facet that is turned away can still be lit by its smooth normal. It is tested where the
     // smooth surface would be, or the terminator would follow the edges of the facets.
-    float lift = (surface.bulge + 2.0 * reachOf(light) * coord.q * view.texelSize) * clamp(1.0 - facing / GRAZING, 0.0, 1.0);
+    float hidden = clamp(-2.0 * facing / max(dot(surface.normal, toLight) - facing, 1e-4), 0.0, 1.0);
+    float lift = surface.bulge * hidden + 4.0 * slopeBias(light) * coord.q * view.texelSize * clamp(1.0 - facing / GRAZING, 0.0, 1.0);
     return coord + view.textureMatrix * vec4(surface.normal * lift, 0.0);
 }
 

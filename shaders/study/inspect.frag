@@ -50,8 +50,8 @@ vec3 inspect(Surface surface) {
     }
 
     if (!isInBeam || !focus.isMapped) return OUTSIDE * relief;
-    if (VIEW == STORED_DEPTH) return grey(distanceOf(storedDepth(focus.coord, focus.view, isSun), focus.view, isSun), FOCUS);
-    if (VIEW == LIGHT_DEPTH) return grey(distanceOf(focus.coord.p / focus.coord.q, focus.view, isSun), FOCUS);
+    if (VIEW == STORED_DEPTH) return grey(storedDepth(focus.coord, focus.view, isSun), focus.view, FOCUS);
+    if (VIEW == LIGHT_DEPTH) return grey(focus.coord.p / focus.coord.q, focus.view, FOCUS);
     vec4 coord = biased(focus.coord, FOCUS, focus.view, surface, directionTo(FOCUS, surface));
     return mix(RED, GREEN, hard(coord, focus.view, isSun)) * relief;
 }

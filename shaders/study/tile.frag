@@ -22,5 +22,5 @@ void main() {
     ShadowView view = shadows.views[tile.view];
     bool isSun = frame.lights[tile.light].position.w == 0.0;
     float depth = storedDepth(vec4(tile.corner + vUv * tile.size, 0.0, 1.0), view, isSun);
-    outColor = vec4(fromLinear(depth == 0.0 ? vec3(1.0) : grey(distanceOf(depth, view, isSun), tile.light)), 1.0);
+    outColor = vec4(fromLinear(depth == 0.0 ? vec3(1.0) : grey(depth, view, tile.light)), 1.0);
 }

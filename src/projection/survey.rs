@@ -154,12 +154,19 @@ impl Survey {
         penumbra: f64,
         request: &Request,
     ) -> Option<FittedView> {
+        let frustum = self.frustum.with_window(window);
+        let sides = frustum.sides();
         let (mut casters, mut depth, mut largest) = (Vec::new(), DepthRange::EMPTY, 0.0_f64);
         for (index, print) in self.footprints.iter().enumerate().filter(|(_, print)| print.rect.overlaps(window)) {
-            depth.far = depth.far.max(print.depth.far);
-            if self.shadows[index].overlaps(window) {
-                depth.near = depth.near.min(print.depth.near);
-                largest = largest.max(world.solids[index].radius);
+            let solid = &world.solids[index];
+            // Under a sun, most of a floor's depth lies outside the window.
+            let is_cut = solid.backdrop && self.frustum.lens == Lens::Orthographic;
+            let reach =
+                if is_cut { Footprint::of_part(&self.frustum, &solid.cuboid, &sides).depth } else { print.depth };
+            depth.far = depth.far.max(reach.far);
+            if self.shadows[index].overlaps(window) && reach.near <= reach.far {
+                depth.near = depth.near.min(reach.near);
+                largest = largest.max(solid.radius);
                 casters.push(index as u32);
             }
         }
@@ -167,14 +174,14 @@ impl Survey {
             return None;
         }
         // Room for the bias, and for a flat caster that faces the light.
-        let slack = 0.01 * depth.length().max(largest);
+        let slack =
+            0.01 * depth.length().max(window.size().max_element() * frustum.q(depth.far)) + 10.0 * F32_ERROR * largest;
         let far = request.far.unwrap_or(depth.far + slack);
         let near = request.near.unwrap_or(match self.frustum.lens {
             Lens::Perspective => (0.99 * depth.near).max(CLOSEST_NEAR * far),
             Lens::Orthographic => depth.near - slack,
         });
         let rounding_error = F32_ERROR * largest.max(far - near);
-        let frustum = self.frustum.with_window(window);
         (near < far).then_some(FittedView {
             frustum,
             depth: DepthRange { near, far },

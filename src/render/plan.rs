@@ -10,7 +10,7 @@ use crate::projection::frustum::{DepthRange, Frustum, Lens};
 use crate::scene::geometry::{Geometry, Placement};
 use crate::scene::material::Alpha;
 use crate::scene::{Scene, View};
-use glam::{DAffine3, DMat4, DVec3, Mat4, dvec2};
+use glam::{DAffine3, DMat4, DVec2, DVec3, Mat4, dvec2};
 use std::ops::Range;
 
 pub struct FramePlan {
@@ -112,7 +112,13 @@ fn camera(scene: &Scene, shot: &Shot, placement: &Placement) -> (Frustum, DepthR
     let aspect = f64::from(shot.size.x) / f64::from(shot.size.y);
     let (camera, (position, target)) = match scene.lamps.get(render.light).filter(|_| render.view == View::LightEye) {
         Some(lamp) => {
-            let beam = lamp.beam(shot.time);
+            let mut beam = lamp.beam(shot.time);
+            if beam.lens == Lens::Orthographic {
+                // A sun sees everything, so it is shown around what the camera looks at.
+                let (eye, looked_at) = scene.description.camera.aim(bounds);
+                let half_size = DVec2::splat(eye.distance(looked_at).min(bounds.radius()));
+                beam.window = Rect::around(beam.pose.to_view(looked_at).truncate(), half_size);
+            }
             let half_height = (beam.window.size() / dvec2(aspect, 1.0)).max_element() / 2.0;
             let window = Rect::around(beam.window.center(), dvec2(aspect, 1.0) * half_height);
             (beam.with_window(window), (lamp.position, lamp.target))

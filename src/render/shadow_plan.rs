@@ -73,8 +73,8 @@ impl LightPlan {
     }
 }
 
-/// The receiver's bias clears its own plane and convex neighbours. This clears concave ones, and
-/// has to cover as many texels as the filter reaches. See docs/shadows.md.
+/// The casters' part of the automatic bias: as many texels as the filter reads. It clears concave
+/// creases, as the receiver's part in shaders/include/shadow.glsl clears convex ones.
 fn caster_slope(light: &Light) -> f32 {
     match light.filter {
         _ if light.bias.is_some() => 0.0,

@@ -122,7 +122,8 @@ impl LightUniforms {
             bias: light.bias.map_or(Vec3::ZERO, |bias| dvec3(bias.constant, bias.slope, bias.normal).as_vec3()),
             inverse_range: lamp.range().map_or(0.0, f64::recip) as f32,
             cone: cone.as_vec2(),
-            grey_range: dvec2(depth.near, depth.far).as_vec2(),
+            // A floor that runs to the horizon would leave everything near the light black.
+            grey_range: dvec2(depth.near, light.far.unwrap_or(depth.far.min(depth.near + 5.0 * lamp.throw))).as_vec2(),
             source_radius: lamp.source_radius() as f32,
             _padding: Vec3::ZERO,
         }

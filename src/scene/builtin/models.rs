@@ -53,14 +53,14 @@ pub fn knot() -> Result<Model> {
     })
 }
 
-/// A white saloon, 4.4 long, standing on the origin and facing -Z.
+/// A white saloon, 4.4 long, standing on the origin and facing +Z.
 pub fn car() -> Result<Model> {
     let paint = one_sided("paint", Vec3::splat(0.9), 0.3);
     let glass = one_sided("glass", vec3(0.05, 0.08, 0.1), 0.1);
     let rubber = one_sided("rubber", Vec3::splat(0.03), 0.9);
     let lamp = Arc::new(Material { emissive: vec3(1.0, 0.95, 0.7), ..Material::plain("lamp", Vec3::ONE) });
 
-    // Side views, as (z, y), clockwise from the nose.
+    // Side views, as (z, y), clockwise from the nose. It is built facing -Z, and turned at the end.
     let body = [(-2.2, 0.3), (-2.2, 0.72), (-1.9, 0.86), (-1.0, 0.95), (2.05, 0.95), (2.2, 0.75), (2.2, 0.3)];
     let cabin = [(-1.0, 0.95), (-0.4, 1.42), (1.0, 1.42), (1.6, 0.95)];
     let (block, disc) = (Arc::new(shapes::mesh(Shape::Box, 3)?), Arc::new(shapes::mesh(Shape::Cylinder, 20)?));
@@ -82,6 +82,7 @@ pub fn car() -> Result<Model> {
             parts.push(Part::new(disc.clone(), material.clone(), transform));
         }
     }
+    parts.iter_mut().for_each(|part| part.transform = DAffine3::from_rotation_y(TAU / 2.0) * part.transform);
     Ok(Model { parts, ..Model::default() })
 }
 
