@@ -1,5 +1,4 @@
 #version 450
-#extension GL_EXT_control_flow_attributes : require
 // The lit picture: for each light, slide x shadow test x material.
 
 #include "include/lighting.glsl"

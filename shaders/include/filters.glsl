@@ -20,8 +20,11 @@ float hard(vec4 coord, ShadowView view, bool isSun) {
 
 // Four overlapping 2x2 comparisons weigh 3x3 texels as a tent.
 float pcf(vec4 coord, ShadowView view, bool isSun) {
-    return 0.25 * (compare(shifted(coord, vec2(-0.5, -0.5)), view, isSun) + compare(shifted(coord, vec2(0.5, -0.5)), view, isSun)
-        + compare(shifted(coord, vec2(-0.5, 0.5)), view, isSun) + compare(shifted(coord, vec2(0.5, 0.5)), view, isSun));
+    float lit = 0.0;
+    [[unroll]] for (int tap = 0; tap < 4; tap++) {
+        lit += compare(shifted(coord, vec2(tap & 1, tap >> 1) - 0.5), view, isSun);
+    }
+    return lit / 4.0;
 }
 
 const int SEARCH_TAPS = 24, FILTER_TAPS = 32;

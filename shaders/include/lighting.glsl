@@ -1,5 +1,7 @@
 // All that a fragment shader needs to find how much of each light arrives.
 
+#extension GL_EXT_control_flow_attributes : require
+
 #include "include/constants.glsl"
 #include "include/frame.glsl"
 #include "include/material.glsl"

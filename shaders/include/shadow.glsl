@@ -84,11 +84,9 @@ float shadow(uint light, Surface surface, vec3 toLight) {
     if (max(dot(surface.normal, toLight), dot(surface.faceNormal, toLight)) <= 0.0) return 0.0;
     if (!MAPPED) return 1.0;
 
-    uint view = viewOf(light, surface);
-    if (!has(SUNS, light)) return shadowInView(light, shadows.views[firstView(light) + view], surface, toLight);
-
-    float blend = cascadeBlend(light, view, surface), lit = 0.0;
-    uint next = 0;
+    // One view, or two where a sun's cascades overlap.
+    uint view = viewOf(light, surface), next = 0;
+    float blend = has(SUNS, light) ? cascadeBlend(light, view, surface) : 0.0, lit = 0.0;
     do {
         float weight = next == 0 ? 1.0 - blend : blend;
         lit += weight * shadowInView(light, shadows.views[firstView(light) + view + next], surface, toLight);

@@ -44,12 +44,23 @@ impl Image {
     /// A texture with a full mip chain, left in `SHADER_READ_ONLY_OPTIMAL` for fragment shaders.
     /// The format is `R8G8B8A8_SRGB` or `R8G8B8A8_UNORM`, which every device can blit and filter.
     pub fn with_pixels(gpu: &Gpu, name: &str, size: UVec2, format: vk::Format, rgba: &[u8]) -> Result<Self> {
+        Self::with_levels_of(gpu, name, size, format, rgba, size.max_element().max(1).ilog2() + 1)
+    }
+
+    /// The same, with from one level up to a full chain.
+    pub(crate) fn with_levels_of(
+        gpu: &Gpu,
+        name: &str,
+        size: UVec2,
+        format: vk::Format,
+        rgba: &[u8],
+        levels: u32,
+    ) -> Result<Self> {
         ensure!(is_rgba8(format), "{name}: a texture cannot be {format:?}");
         ensure!(
             rgba.len() as u128 == 4 * u128::from(size.x) * u128::from(size.y),
             "{name}: the pixels do not fill {size}"
         );
-        let levels = size.max_element().max(1).ilog2() + 1;
         let usage =
             vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST | vk::ImageUsageFlags::TRANSFER_SRC;
         let image =

@@ -117,7 +117,8 @@ impl Painter {
         renderer.frames.finish()?;
         self.font = None;
         let (gpu, size) = (&renderer.gpu, UVec2::from(self.font_pixels.size.map(|side| side as u32)));
-        let image = Image::with_pixels(gpu, "panel font", size, vk::Format::R8G8B8A8_UNORM, self.font_pixels.as_raw())?;
+        let image =
+            Image::with_levels_of(gpu, "panel font", size, vk::Format::R8G8B8A8_UNORM, self.font_pixels.as_raw(), 1)?;
         let set_layout = set_layout(gpu)?;
         // SAFETY: the font owns its image, and the painter the sampler.
         let set = unsafe { set_layout.new_set("panel font set", &[], &[image.descriptor(&self.sampler)]) }?;
