@@ -18,8 +18,8 @@ impl Timers {
     pub(super) fn new(gpu: &Gpu, name: &str) -> Result<Self> {
         let info =
             vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(2 * MAX_PASSES as u32);
-        // SAFETY: the create-info is constant and valid.
         let create = || {
+            // SAFETY: the create-info is constant and valid.
             Owned::new(gpu, &format!("{name} timestamps"), |device| unsafe { device.create_query_pool(&info, None) })
         };
         let pool = (gpu.0.adapter.timestamp_bits > 0).then(create).transpose()?;

@@ -7,7 +7,8 @@ use crate::projection::bounds::{Cuboid, Plane, Rect};
 use crate::projection::clip::clipped_corners;
 use crate::projection::fit::{FittedView, World};
 use crate::projection::frustum::Frustum;
-use crate::scene::geometry::Geometry;
+use crate::scene::Scene;
+use crate::scene::description::Study;
 use ash::vk;
 use glam::{DVec2, UVec2, uvec2};
 
@@ -15,13 +16,18 @@ use glam::{DVec2, UVec2, uvec2};
 const MOST_TRACED_CASTERS: usize = 16;
 
 /// For the batch of each backdrop, the part of the picture in which a shadow can fall on it.
-pub fn shadowed_areas(geometry: &Geometry, world: &World<'_>, lights: &[LightPlan]) -> Vec<(usize, Rect)> {
+pub fn shadowed_areas(scene: &Scene, world: &World<'_>, lights: &[LightPlan]) -> Vec<(usize, Rect)> {
+    // A bias set by hand, or a matrix made wrong for study, can move a lookup anywhere.
+    let Study { flip_y, half_texel, .. } = scene.description.study;
+    let is_moved = !flip_y || half_texel || scene.lamps.iter().any(|lamp| lamp.light.bias.is_some());
+    if is_moved || lights.iter().all(|light| light.views.is_empty()) {
+        return Vec::new();
+    }
+    let geometry = &scene.geometry;
     let views = || lights.iter().flat_map(|light| &light.views).filter_map(|view| view.fitted.as_ref());
     // Each strip around the area is a draw of its own, which only a box or a plane can afford.
     let is_cheap = |index: usize| geometry.mesh_of(&geometry.instances[index]).triangles().len() <= 12;
     let backdrops = (0..world.solids.len()).filter(|&index| world.solids[index].backdrop && is_cheap(index));
-    // A bias set by hand can move a lookup anywhere.
-    let backdrops = backdrops.filter(|_| lights.iter().all(|light| light.caster_slope > 0.0));
     let area = |index: usize| views().fold(Rect::EMPTY, |all, view| all.union(shadowed_area(world, index, view)));
     backdrops.map(|index| (geometry.instances[index].batch as usize, area(index))).collect()
 }
@@ -71,13 +77,22 @@ pub unsafe fn draw_in_parts(commands: &Commands, area: Rect, size: UVec2, unmapp
             if index == 1 {
                 unmapped.bind(commands);
             }
-            if scissor.extent.width.min(scissor.extent.height) > 0 {
+            if has_pixels(&scissor) {
                 device.cmd_set_scissor(raw, 0, &[scissor]);
                 draw();
             }
         }
         device.cmd_set_scissor(raw, 0, &[rectangle(UVec2::ZERO, size)]);
     }
+}
+
+/// How many draw calls [`draw_in_parts`] makes.
+pub fn parts(area: Rect, size: UVec2) -> usize {
+    area_and_strips(area, size).into_iter().filter(has_pixels).count()
+}
+
+fn has_pixels(scissor: &vk::Rect2D) -> bool {
+    scissor.extent.width.min(scissor.extent.height) > 0
 }
 
 fn area_and_strips(area: Rect, size: UVec2) -> [vk::Rect2D; 5] {

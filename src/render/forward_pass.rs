@@ -124,12 +124,9 @@ impl ForwardPass {
             };
             let is_backdrop =
                 frame.plan.shadowed_areas.iter().any(|&(batch, _)| resources.meshes.variant_of_batch[batch] == index);
-            let has_maps = frame.plan.lights.iter().any(|light| !light.views.is_empty());
             self.pipelines.push(SurfacePipelines {
                 full: pipeline(surface)?,
-                unmapped: (is_backdrop && has_maps)
-                    .then(|| pipeline(SurfaceVariant { is_mapped: false, ..surface }))
-                    .transpose()?,
+                unmapped: is_backdrop.then(|| pipeline(SurfaceVariant { is_mapped: false, ..surface })).transpose()?,
             });
         }
         Ok(())
@@ -174,8 +171,9 @@ pub unsafe fn draw_scene(commands: &Commands, recording: &Recording<'_>, pipelin
                 Coordinates::World => recording.draw(commands, Stream::Full, draw),
                 _ => study::draw_with_classic_coordinates(commands, recording, draw),
             };
-            let area = recording.frame.plan.shadowed_areas.iter().find(|(batch, _)| *batch == draw.batch);
-            if let Some((&(_, area), unmapped)) = area.zip(pipelines[wanted].unmapped.as_ref()) {
+            if let Some((area, unmapped)) =
+                recording.frame.plan.shadowed_area(draw).zip(pipelines[wanted].unmapped.as_ref())
+            {
                 backdrops::draw_in_parts(commands, area, recording.frame.shot.size, unmapped, draw_it);
                 variant = None;
             } else {

@@ -160,7 +160,7 @@ impl Renderer {
         let resources = self.resources.ready();
         let plan = self.planner.plan(scene, &shot, &resources.atlas.layout);
         self.per_frame[slot].write(scene, &plan, resources.atlas.layout.size)?;
-        self.stats = Stats { cpu: started.elapsed(), ..plan.stats(&scene.geometry) };
+        self.stats = Stats { cpu: started.elapsed(), ..plan.stats(&scene.geometry, shot.size) };
 
         let frame = Frame { shot, plan, slot, samples };
         self.shadow_pass.prepare(gpu, layouts, &resources)?;

@@ -1,6 +1,6 @@
 //! What a frame will draw, worked out with no Vulkan: cull, fit the lights, sort, and batch.
 
-use super::backdrops::shadowed_areas;
+use super::backdrops::{self, shadowed_areas};
 use super::shadow_plan::{LightPlan, ShadowCache};
 use super::{Shot, Stats};
 use crate::projection::atlas::AtlasLayout;
@@ -10,7 +10,7 @@ use crate::projection::frustum::{DepthRange, Frustum, Lens};
 use crate::scene::geometry::{Geometry, Placement};
 use crate::scene::material::Alpha;
 use crate::scene::{Scene, View};
-use glam::{DAffine3, DMat4, DVec2, DVec3, Mat4, dvec2};
+use glam::{DAffine3, DMat4, DVec2, DVec3, Mat4, UVec2, dvec2};
 use std::ops::Range;
 
 pub struct FramePlan {
@@ -76,7 +76,7 @@ impl Planner {
             let near_eye = DAffine3 { translation: transform.translation - camera.pose.position, ..transform };
             Mat4 { w_axis: instance.tint.extend(handedness), ..DMat4::from(near_eye).as_mat4().transpose() }
         });
-        let shadowed_areas = shadowed_areas(geometry, &world, &lights);
+        let shadowed_areas = shadowed_areas(scene, &world, &lights);
         FramePlan { camera, camera_depth, lights, draws, shadowed_areas, instances }
     }
 
@@ -93,13 +93,19 @@ impl FramePlan {
         DMat4::from_translation(self.camera.pose.position)
     }
 
-    pub(super) fn stats(&self, geometry: &Geometry) -> Stats {
+    /// `Some` for a backdrop that is drawn in parts.
+    pub fn shadowed_area(&self, draw: &Draw) -> Option<Rect> {
+        self.shadowed_areas.iter().find(|(batch, _)| *batch == draw.batch).map(|&(_, area)| area)
+    }
+
+    pub(super) fn stats(&self, geometry: &Geometry, size: UVec2) -> Stats {
         let redrawn = || self.lights.iter().flat_map(|light| &light.views).filter_map(|view| view.redraw.as_ref());
         let draws = || redrawn().flatten().chain(&self.draws);
         let triangles =
             |draw: &Draw| geometry.meshes[geometry.batches[draw.batch].mesh].triangles().len() * draw.instances.len();
+        let calls = |draw: &Draw| self.shadowed_area(draw).map_or(1, |area| backdrops::parts(area, size));
         Stats {
-            draws: draws().count(),
+            draws: redrawn().flatten().count() + self.draws.iter().map(calls).sum::<usize>(),
             triangles: draws().map(triangles).sum::<usize>() as u64,
             shadow_views_drawn: redrawn().count(),
             ..Stats::default()

@@ -17,6 +17,8 @@ use std::time::{Duration, Instant};
 use winit::event::WindowEvent;
 use winit::keyboard::PhysicalKey;
 
+const FIRST_FRAME_PATIENCE: Duration = Duration::from_millis(300);
+
 pub struct App {
     session: Session,
     panel: Panel,
@@ -34,8 +36,8 @@ pub struct App {
 impl App {
     pub fn new(viewer: &Viewer) -> Result<Self> {
         let mut session = Session::new(viewer.source.clone())?;
-        // Most scenes load, or fail to, before there is any need to show a window.
-        session.poll(Duration::from_millis(400))?;
+        // A missing file or a slip in a scene shows at once, with no window.
+        session.poll(Duration::from_millis(10))?;
         Ok(Self {
             session,
             panel: Panel::default(),
@@ -47,6 +49,11 @@ impl App {
             frames_left: viewer.frames,
             title: String::new(),
         })
+    }
+
+    /// If the window could not open, a fault in the scene is still the more useful thing to say.
+    pub fn scene_error(&mut self) -> Result<()> {
+        self.session.poll(FIRST_FRAME_PATIENCE)
     }
 
     fn apply(&mut self, movement: Move) {
@@ -169,7 +176,8 @@ impl Tenant for App {
     }
 
     fn frame(&mut self, display: &mut Display) -> Result<()> {
-        self.session.poll(Duration::ZERO)?;
+        // The first scene has been loading while the window opened, and is usually worth a short wait.
+        self.session.poll(if self.renderdoc.is_none() { FIRST_FRAME_PATIENCE } else { Duration::ZERO })?;
         let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
         if !self.session.is_paused {
             // A stall, such as a shader being compiled, should not make the animation jump.

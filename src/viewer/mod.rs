@@ -39,7 +39,7 @@ impl Viewer {
     /// Opens the window, and returns when it closes. A process can do this once, on its main thread.
     pub fn run(self) -> Result<()> {
         let mut app = app::App::new(&self)?;
-        display::run(&self.gpu, self.size, true, &mut app)
+        display::run(&self.gpu, self.size, true, &mut app).or_else(|error| app.scene_error().and(Err(error)))
     }
 }
 

@@ -109,7 +109,7 @@ fn a_bad_slide_is_refused_before_it_is_decoded() {
 /// Replaces or removes one value somewhere in a document.
 fn mutate(value: &mut Value, random: &mut fastrand::Rng) {
     let child = match value {
-        Value::Array(items) if !items.is_empty() => items.iter_mut().nth(random.usize(..16)),
+        Value::Array(items) if !items.is_empty() => random.choice(items),
         Value::Object(entries) if !entries.is_empty() => {
             let key = entries.keys().nth(random.usize(..entries.len())).unwrap().clone();
             if random.u8(..12) == 0 {
@@ -133,10 +133,7 @@ fn mutate(value: &mut Value, random: &mut fastrand::Rng) {
             return;
         }
     };
-    match child {
-        Some(child) => mutate(child, random),
-        None => mutate(value, random),
-    }
+    mutate(child.unwrap(), random);
 }
 
 fn damage(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {

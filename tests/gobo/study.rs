@@ -73,6 +73,16 @@ fn without_the_flip_the_slide_is_mirrored_top_to_bottom() {
 }
 
 #[test]
+fn without_the_flip_a_shadow_is_mirrored_too() {
+    let mut rig = Rig::new();
+    let card = "object.1.shape=box object.1.scale=0.4,0.4,0.01 object.1.position=0,0.8,2.5 camera.position=0,0,1";
+    let scene = changed(&slide_on_wall(&rig), &format!("render.view=visibility light.0.fit=beam {card}"));
+    let above_and_below = |picture: &Picture| [on_wall(picture, 0.0, 1.6), on_wall(picture, 0.0, -1.6)];
+    assert_eq!(above_and_below(&rig.render(&scene)), [BLACK, WHITE]);
+    assert_eq!(above_and_below(&rig.render_with(&scene, "study.flip_y=false")), [WHITE, BLACK]);
+}
+
+#[test]
 fn on_vulkan_the_half_texel_offset_is_half_a_texel_wrong() {
     let mut rig = Rig::new();
     let scene = slide_on_wall(&rig);

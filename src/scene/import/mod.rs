@@ -13,7 +13,7 @@ use super::mesh::Mesh;
 use super::model::Model;
 use super::{Picture, builtin, shapes};
 use crate::error::{Context, Result, ensure, fail};
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -86,11 +86,10 @@ impl Loader<'_> {
     }
 
     pub fn shape(&mut self, shape: Shape, segments: u32) -> Result<Arc<Mesh>> {
-        let key = (shape, segments);
-        if !self.assets.shapes.contains_key(&key) {
-            self.assets.shapes.insert(key, Arc::new(shapes::mesh(shape, segments)?));
-        }
-        Ok(self.assets.shapes[&key].clone())
+        Ok(match self.assets.shapes.entry((shape, segments)) {
+            Entry::Occupied(made) => made.get().clone(),
+            Entry::Vacant(unmade) => unmade.insert(Arc::new(shapes::mesh(shape, segments)?)).clone(),
+        })
     }
 
     pub fn model(&mut self, name: &str) -> Result<Arc<Model>> {

@@ -12,7 +12,7 @@ use gltf_json::material::AlphaMode;
 use gltf_json::texture::{self, MagFilter, MinFilter, WrappingMode};
 use gltf_json::validation::Checked;
 use serde::Deserialize;
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::sync::Arc;
 
 /// Converts each material and image the first time that it is asked for.
@@ -133,8 +133,8 @@ impl Materials {
         // gltf-json marks an absent source with the largest index.
         let ordinary = Some(source.source.value()).filter(|&image| image != u32::MAX as usize);
         let Some(image) = ordinary.or(alternative.map(|alternative| alternative.source)) else { return Ok(None) };
-        if !self.pictures.contains_key(&image) {
-            self.pictures.insert(image, picture(loader, document, image).context(format_args!("image {image}"))?);
+        if let Entry::Vacant(unread) = self.pictures.entry(image) {
+            unread.insert(picture(loader, document, image).context(format_args!("image {image}"))?);
         }
 
         let moved: TextureTransform = extension(extensions, "KHR_texture_transform")?.unwrap_or_default();

@@ -71,11 +71,13 @@ pub fn mesh_data(
 }
 
 fn as_list(mode: Mode, indices: Vec<u32>) -> Vec<u32> {
-    let threes = indices.windows(3).enumerate();
+    let threes = indices.windows(3);
     match mode {
         // Every other triangle of a strip is wound backwards.
-        Mode::TriangleStrip => threes.flat_map(|(i, three)| [three[0], three[1 + i % 2], three[2 - i % 2]]).collect(),
-        Mode::TriangleFan => threes.flat_map(|(_, three)| [three[1], three[2], indices[0]]).collect(),
+        Mode::TriangleStrip => {
+            threes.enumerate().flat_map(|(i, three)| [three[0], three[1 + i % 2], three[2 - i % 2]]).collect()
+        }
+        Mode::TriangleFan => threes.flat_map(|three| [three[1], three[2], indices[0]]).collect(),
         _ => indices,
     }
 }
