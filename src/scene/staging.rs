@@ -47,7 +47,6 @@ pub fn staged(name: &str, model: &Model) -> Description {
         });
     }
 
-    // Neither casts, so neither can come between the model and a light of its own.
     let sheet = |position: DVec3, rotation: DVec3, grey: f64| Object {
         shape: Some(Shape::Plane),
         scale: Scale(DVec3::splat(40.0 * radius)),
@@ -55,12 +54,14 @@ pub fn staged(name: &str, model: &Model) -> Description {
         position,
         color: Some(Color(DVec3::splat(grey))),
         roughness: 1.0,
-        shadow: false,
+        // They must not come between the model and a light of its own.
+        shadow: model.lights.is_empty(),
         ..Object::default()
     };
-    // A hair below, in case the model has a floor of its own.
-    scene.objects.push(sheet(center.with_y(bounds.min.y - 0.002 * radius), DVec3::ZERO, 0.45));
-    scene.objects.push(sheet(center.with_z(bounds.min.z - 0.4 * radius), DVec3::X * 90.0, 0.7));
+    // The two meet at this edge. It is a hair below the model, which may have a floor of its own.
+    let edge = dvec3(center.x, bounds.min.y - 0.002 * radius, bounds.min.z - 0.4 * radius);
+    scene.objects.push(sheet(edge + DVec3::Z * 20.0 * radius, DVec3::ZERO, 0.45));
+    scene.objects.push(sheet(edge + DVec3::Y * 20.0 * radius, DVec3::X * 90.0, 0.7));
     scene
 }
 

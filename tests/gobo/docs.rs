@@ -1,1 +1,68 @@
-//! x
+//! The docs point at things that exist, and quote code that is there.
+
+use crate::scene_file::EVERY_KEY;
+use std::path::{Path, PathBuf};
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn read(path: impl AsRef<Path>) -> String {
+    std::fs::read_to_string(root().join(path)).unwrap()
+}
+
+fn links(text: &str) -> impl Iterator<Item = &str> {
+    text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap())
+}
+
+/// Each fenced block in `language`, with the text between it and the block before.
+fn blocks<'a>(text: &'a str, language: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
+    let parts: Vec<&str> = text.split("```").collect();
+    (1..parts.len()).step_by(2).filter_map(move |index| Some((parts[index - 1], parts[index].strip_prefix(language)?)))
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_heading() {
+    let pages = std::fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages: Vec<PathBuf> = pages.filter(|path| path.is_file()).chain([root().join("README.md")]).collect();
+    assert!(pages.len() > 10);
+    for page in pages {
+        for link in links(&read(&page)) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            assert!(target.exists(), "{page:?}: {link}");
+            let slug =
+                |line: &str| line.trim_start_matches(['#', ' ']).to_lowercase().replace('`', "").replace(' ', "-");
+            assert!(
+                anchor.is_empty() || read(&target).lines().any(|line| line.starts_with('#') && slug(line) == anchor),
+                "{page:?}: {link}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_walkthrough_quotes_the_file_that_it_has_just_named() {
+    let text = read("docs/walkthrough.md");
+    for (language, endings) in [("rust", &[".rs"][..]), ("glsl", &[".glsl", ".vert", ".frag"])] {
+        let mut file = "";
+        for (before, excerpt) in blocks(&text, language) {
+            file =
+                links(before).filter(|link| endings.iter().any(|ending| link.ends_with(ending))).last().unwrap_or(file);
+            let source = read(Path::new("docs").join(file));
+            for line in excerpt.lines().map(str::trim).filter(|line| *line != "...") {
+                assert!(source.contains(line), "{file} does not have `{line}`");
+            }
+        }
+        assert!(!file.is_empty());
+    }
+}
+
+#[test]
+fn the_reference_has_every_key_and_an_example_that_opens() {
+    let (reference, switches) = (read("docs/scene-file.md"), read("docs/studying.md"));
+    for key in EVERY_KEY.lines().filter_map(|line| Some(line.split_once(" = ")?.0)) {
+        assert!(reference.contains(&format!("`{key}`")) || switches.contains(&format!("| `{key}` |")), "{key}");
+    }
+    gobo::Scene::from_toml(blocks(&reference, "toml").next().unwrap().1, ".").unwrap();
+}

@@ -119,7 +119,7 @@ fn without_the_guard_an_inverted_ghost_appears_behind_the_projector() {
     let slide = rig.write_quadrants("slide.png", 64, 64);
     let scene =
         changed(&builtin("reverse-projection"), &format!("render.view=slide light.0.slide={}", slide.display()));
-    let camera = ([0.0, 3.2, 7.5], [0.0, 1.9, 0.0], 50.0);
+    let camera = ([0.0, 3.2, 7.5], [0.0, 1.9, 0.0], 70.0);
     // Each point behind is on the line through the lens and the point in front.
     let (front, behind) = ([3.9, 2.7, 0.0], [-3.9, 1.3, 0.0]);
     for z in [-0.7, 0.7] {
@@ -211,7 +211,7 @@ fn the_spotlight_is_its_falloff_picture_times_the_shadow() {
 fn the_bias_scene_shows_acne_a_detached_shadow_and_neither() {
     let mut rig = Rig::new();
     let [little, much, automatic] =
-        [0, 1, 2].map(|light| rig.score(&changed(&builtin("bias"), &format!("render.light={light}"))));
+        [0, 1, 2].map(|light| rig.score(&changed(&builtin("bias"), &format!("render.light={light} camera.fov=38"))));
     assert!(little.acne > 20.0 && much.acne < 0.1 && automatic.acne < 0.1);
     let leaked = [&little, &much, &automatic].map(|score| score.leak / 100.0 * score.dark_pixels as f64);
     assert!(leaked[0] == 0.0 && leaked[1] > 200.0 && leaked[2] == 0.0, "{leaked:?} pixels");
@@ -223,7 +223,7 @@ fn the_bias_scene_shows_acne_a_detached_shadow_and_neither() {
 #[test]
 fn each_shadow_filter_widens_the_edge_and_the_grid_lies_on_the_texels() {
     let mut rig = Rig::new();
-    let scene = builtin("filtering");
+    let scene = changed(&builtin("filtering"), "camera.fov=27");
     let mut large = |changes: &str| rig.renderer().render(&changed(&scene, changes), 960, 540, 0.0).unwrap();
     let soft = [0, 1, 2, 3].map(|light| {
         pixels(&large(&format!("render.view=visibility render.light={light}")))

@@ -1,0 +1,58 @@
+#!/usr/bin/env bash
+# Makes every picture in docs/images. Needs ImageMagick, and the packages that the tests need.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+command -v convert >/dev/null || { echo "install ImageMagick first (on Debian: apt install imagemagick)" >&2; exit 1; }
+scripts/setup.sh --tests
+gobo=${GOBO:-$PWD/target/release/gobo}
+[[ -n ${GOBO:-} ]] || cargo build --release --locked --target-dir target
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+mkdir -p docs/images
+
+# picture NAME SIZE ARGS...: each of ARGS is rendered, and the frames are put side by side.
+picture() {
+    local name=$1 size=$2 frames=()
+    shift 2
+    for arguments in "$@"; do
+        frames+=("$scratch/${#frames[@]}.png")
+        # shellcheck disable=SC2086 # split into words on purpose
+        "$gobo" render $arguments --size "$size" -o "${frames[-1]}"
+    done
+    save "$name" "${frames[@]}"
+}
+
+save() {
+    local name=$1
+    shift
+    convert "$@" -background white -splice 4x0 +append -chop 4x0 -strip -quality 82 "docs/images/$name.jpg"
+}
+
+picture hall 1120x630 hall
+picture depth-views 300x170 "street --view light-eye" "street --view shadow-map" "street --view stored-depth"
+picture compare-views 300x170 "street --view light-depth" "street --view compare" street
+picture cascades 450x254 courtyard "courtyard --view cascades"
+ghost="reverse-projection --set camera.fov=50"
+picture reverse-projection 450x254 "$ghost" "$ghost --set study.guard=true"
+picture flip 450x254 "projector --set study.flip_y=false" projector
+cards="q-coordinate --set camera.fov=45"
+picture q-coordinate 450x254 "$cards" "$cards --set study.perspective=false"
+picture slide-filter 300x200 "headlights --set render.slide_filter=nearest" headlights "headlights --view footprint"
+picture bias 800x380 "bias --set camera.fov=33"
+picture filtering 800x450 "filtering --set camera.fov=27"
+near="spotlight --set light.0.near=0.0002 --set light.0.far=30 --set study.format=d16"
+picture precision 450x254 "$near" "$near --set study.depth=linear"
+coarse="spotlight --set light.0.resolution=64 --set light.0.filter=hard --set study.texel_grid=true"
+picture half-texel 450x254 "$coarse --set study.half_texel=true" "$coarse"
+facets="spotlight --set object.2.segments=8 --set camera.position=2.7,1,3 --set camera.target=1.3,0.5,1 --set object.2.color=0.8"
+picture terminator 450x254 "$facets --set light.0.bias.slope=1.5" "$facets"
+
+"$gobo" verify bias --light 1 --set camera.fov=26 --size 560x380 -o "$scratch/errors.png" >/dev/null
+save verify "$scratch/errors.png"
+
+xvfb-run -a -s "-screen 0 1120x700x24" bash -c '
+    "$0" street --size 1120x700 --set render.msaa=4 & sleep 5
+    xdotool mousemove 600 225 sleep 3
+    import -window root "$1"
+    kill $!' "$gobo" "$scratch/panel.png"
+save panel "$scratch/panel.png"
