@@ -1,7 +1,7 @@
 //! Lesson 2 of 3: a depth-only pass records what the projector sees, and that is projected too.
 //! What lesson 1 lacks is marked NEW. The shaders are `examples/shaders/depth*`.
 //!
-//! `cargo run --example depth`
+//! `cargo run --example depth` writes `depth.png`.
 
 mod common;
 
@@ -29,6 +29,7 @@ fn draw(options: &GpuOptions) -> gobo::Result<Vec<u8>> {
     let camera_depth = Image::new(&gpu, "camera depth", SIZE, DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT)?;
 
     let to_slide = texture_matrix(common::projector(), TextureMatrixOptions::default());
+    // NEW: the projector's own view-projection, for the depth pass.
     let matrices = [common::camera(), to_slide, common::projector()].map(|matrix| matrix.as_mat4());
     let uniforms = Buffer::with_data(&gpu, "matrices", vk::BufferUsageFlags::UNIFORM_BUFFER, &matrices)?;
 
@@ -52,6 +53,7 @@ fn draw(options: &GpuOptions) -> gobo::Result<Vec<u8>> {
     // SAFETY: the shaders match the layouts, each image is in the layout that its use names, and
     // everything outlives the wait.
     unsafe {
+        // NEW: a third binding, for the map.
         let set_layout =
             SetLayout::new(&gpu, "set layout", &[Binding::Uniforms, Binding::Textures(1), Binding::Textures(1)])?;
         let images = [slide.descriptor(&slide_sampler), map.descriptor(&map_sampler)];

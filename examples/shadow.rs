@@ -1,7 +1,7 @@
 //! Lesson 3 of 3: a compare sampler turns the depth map into a shadow.
 //! What lesson 2 lacks is marked NEW. The shaders are `examples/shaders/shadow*`.
 //!
-//! `cargo run --example shadow`
+//! `cargo run --example shadow` writes `shadow.png`.
 
 mod common;
 

@@ -1,7 +1,7 @@
 //! Lesson 1 of 3: a projected slide. It passes straight through the cube, since nothing yet knows
 //! what the projector can see. The shaders are `examples/shaders/slide.*`.
 //!
-//! `cargo run --example slide`
+//! `cargo run --example slide` writes `slide.png`.
 
 mod common;
 
@@ -28,6 +28,7 @@ fn draw(options: &GpuOptions) -> gobo::Result<Vec<u8>> {
     let camera_depth = Image::new(&gpu, "camera depth", SIZE, DEPTH, Usage::DEPTH_STENCIL_ATTACHMENT)?;
 
     // A projector is a camera run backwards. Its texture matrix ends in its picture, not in clip space.
+    // It flips Y, because `set_viewport` has clip-space Y point up while rows run down.
     let to_slide = texture_matrix(common::projector(), TextureMatrixOptions::default());
     let matrices = [common::camera(), to_slide].map(|matrix| matrix.as_mat4());
     let uniforms = Buffer::with_data(&gpu, "matrices", vk::BufferUsageFlags::UNIFORM_BUFFER, &matrices)?;

@@ -47,6 +47,11 @@ impl Drop for Replacement {
 }
 
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    // A device such as /dev/null has no contents to keep, and must not be replaced.
+    #[cfg(unix)]
+    if fs::metadata(path).is_ok_and(|old| std::os::unix::fs::FileTypeExt::is_char_device(&old.file_type())) {
+        return fs::write(path, bytes).context(format_args!("cannot write {}", path.display()));
+    }
     let replacement = Replacement::new(path)?;
     let written =
         File::create(replacement.temporary()).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));

@@ -1,4 +1,4 @@
-// The depth atlas, bound twice: to be compared with, and to be read.
+// The depth atlas, to be compared with and to be read. study/lookup.glsl binds it once more.
 
 layout(set = 0, binding = 2) uniform sampler2DShadow shadowAtlas;
 layout(set = 0, binding = 3) uniform sampler2D depthAtlas;

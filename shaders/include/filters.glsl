@@ -3,6 +3,8 @@
 // The shadow test. textureProj divides (s, t, r) by q; the sampler compares r/q with the four
 // texels around (s/q, t/q) and blends the four verdicts.
 float compare(vec4 coord, ShadowView view, bool isSun) {
+    // Beyond a far plane set by hand, r is negative, and would fail even against an empty map.
+    coord.p = max(coord.p, 0.0);
     if (STUDY_COMPARE) return studyCompare(coord, view, isSun);
     return textureProj(shadowAtlas, coord);
 }

@@ -15,7 +15,7 @@ struct Appearance {
 // The tangent frame comes from how position and UV change across the screen, so meshes need no tangents.
 vec3 normalMapped(vec3 normal) {
     vec2 uv = uvOf(NORMAL, vUvs);
-    vec3 dx = dFdx(vPosition) * gl_FragCoord.w, dy = dFdy(vPosition) * gl_FragCoord.w;
+    vec3 dx = positionDerivatives()[0], dy = positionDerivatives()[1];
     vec2 uvX = dFdx(uv), uvY = dFdy(uv);
     float orientation = uvX.x * uvY.y - uvX.y * uvY.x;
     vec3 alongU = (dx * uvY.y - dy * uvX.y) * sign(orientation), alongV = (dy * uvX.x - dx * uvY.x) * sign(orientation);

@@ -7,12 +7,17 @@ struct Surface {
     float bulge; // how far the smooth surface may rise above the triangle
 };
 
+// How position changes across the screen, scaled to about 1 so that products stay in a float's range.
+mat2x3 positionDerivatives() {
+    return mat2x3(dFdx(vPosition), dFdy(vPosition)) * (1.0 / (dot(fwidth(vPosition), vec3(1.0)) + 1e-30));
+}
+
 Surface readSurface() {
     vec3 normal = normalize(gl_FrontFacing ? vNormal.xyz : -vNormal.xyz);
     if (!CURVED) return Surface(vPosition, normal, normal, 0.0);
-    // Dividing by depth keeps the cross product within a float's range at any scale.
-    vec3 faceNormal = normalize(cross(dFdy(vPosition) * gl_FragCoord.w, dFdx(vPosition) * gl_FragCoord.w));
-    return Surface(vPosition, normal, faceNormal, vNormal.w);
+    mat2x3 along = positionDerivatives();
+    vec3 face = cross(along[1], along[0]);
+    return Surface(vPosition, normal, dot(face, face) > 1e-20 ? normalize(face) : normal, vNormal.w);
 }
 
 vec4 readBaseColor() {

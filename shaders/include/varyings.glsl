@@ -1,9 +1,10 @@
 // From forward.vert to each fragment shader that follows it. VARYING is `out` there and `in` here.
 
 layout(location = 0) VARYING vec3 vPosition;
-layout(location = 1) VARYING vec4 vNormal; // w: the bulge
-layout(location = 2) VARYING vec4 vUvs;
-layout(location = 3) VARYING vec4 vColor;
+// With MSAA a pixel's centre can lie far outside a thin triangle, and `centroid` keeps these two inside.
+layout(location = 1) centroid VARYING vec4 vNormal; // w: the bulge
+layout(location = 2) centroid VARYING vec4 vColor;
+layout(location = 3) VARYING vec4 vUvs;
 // Homogeneous (s, t, r, q). They are linear in position, so they interpolate exactly. Their
 // quotients are not, which is why the divide waits for the fragment.
 layout(location = 4) VARYING vec4 vBeamCoord;

@@ -1,4 +1,5 @@
-// Other ways to do the one lookup. With every constant at its default, none of this is in a pipeline.
+// Other ways to do the one lookup. With every constant at its default, `guarded` and `asStored`
+// return what they are given, and the comparisons are left out.
 
 #include "study/depth_kinds.glsl"
 

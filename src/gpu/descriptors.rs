@@ -23,8 +23,8 @@ pub enum Binding<'a> {
 pub struct SetLayout {
     layout: Owned<vk::DescriptorSetLayout>,
     name: String,
-    /// The type and count of each binding.
-    shape: Vec<(Type, u32)>,
+    /// The type and count of each binding, and whether its sampler is immutable.
+    shape: Vec<(Type, u32, bool)>,
     pools: RefCell<Pools>,
 }
 
@@ -71,7 +71,11 @@ impl SetLayout {
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&described);
         // SAFETY: passed on to the caller.
         let layout = Owned::new(gpu, name, |device| unsafe { device.create_descriptor_set_layout(&info, None) })?;
-        let shape = described.iter().map(|binding| (binding.descriptor_type, binding.descriptor_count)).collect();
+        let shape = described
+            .iter()
+            .zip(&samplers)
+            .map(|(binding, sampler)| (binding.descriptor_type, binding.descriptor_count, sampler.is_some()))
+            .collect();
         Ok(Self { layout, name: name.into(), shape, pools: RefCell::default() })
     }
 
@@ -101,15 +105,22 @@ impl SetLayout {
             gpu.call("allocating a descriptor set", |device| unsafe { device.allocate_descriptor_sets(&info) })?[0];
         gpu.name(set, name);
 
-        let writes = (0..).zip(&self.shape).map(|(number, &(kind, count))| {
+        for (number, &(kind, count, is_immutable)) in (0..).zip(&self.shape) {
             let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(number).descriptor_type(kind);
-            match kind {
-                Type::UNIFORM_BUFFER => write.buffer_info(buffers.split_off(..1).expect("a buffer for each binding")),
-                _ => write.image_info(images.split_off(..count as usize).expect("an image for each element")),
-            }
-        });
-        // SAFETY: the set is new, and the caller vouches for the descriptors.
-        unsafe { gpu.device().update_descriptor_sets(&writes.collect::<Vec<_>>(), &[]) };
+            let mut textures: Vec<vk::DescriptorImageInfo>;
+            let write = if kind == Type::UNIFORM_BUFFER {
+                write.buffer_info(buffers.split_off(..1).expect("a buffer for each binding"))
+            } else {
+                textures = images.split_off(..count as usize).expect("an image for each element").to_vec();
+                // A portability driver may refuse a compare sampler here, even though it would be ignored.
+                if is_immutable {
+                    textures[0].sampler = vk::Sampler::null();
+                }
+                write.image_info(&textures)
+            };
+            // SAFETY: the set is new, and the caller vouches for the descriptors.
+            unsafe { gpu.device().update_descriptor_sets(&[write], &[]) };
+        }
         Ok(DescriptorSet(set))
     }
 
@@ -118,7 +129,8 @@ impl SetLayout {
         let mut pools = self.pools.borrow_mut();
         if pools.sets_left == 0 {
             let sets = 4 << pools.all.len().min(10);
-            let size = |&(ty, count): &(Type, u32)| vk::DescriptorPoolSize { ty, descriptor_count: count * sets };
+            let size =
+                |&(ty, count, _): &(Type, u32, bool)| vk::DescriptorPoolSize { ty, descriptor_count: count * sets };
             let sizes: Vec<vk::DescriptorPoolSize> = self.shape.iter().map(size).collect();
             let info = vk::DescriptorPoolCreateInfo::default().max_sets(sets).pool_sizes(&sizes);
             let name = format!("{} pool", self.name);

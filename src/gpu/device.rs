@@ -135,6 +135,12 @@ impl Gpu {
         &self.0.adapter.limits
     }
 
+    /// The longest side of an image that can be both drawn to and sampled.
+    pub(crate) fn max_image_side(&self) -> u32 {
+        let limits = self.limits();
+        limits.max_image_dimension2_d.min(limits.max_framebuffer_width).min(limits.max_framebuffer_height)
+    }
+
     /// Blocks until all submitted work is done. For teardown and rebuilds, never a steady frame.
     pub(crate) fn wait_idle(&self) {
         #[cfg(test)]
@@ -161,7 +167,7 @@ impl Gpu {
     }
 }
 
-/// The same device, with each 1.3 command taken from the extension that it was promoted from.
+/// The same device, with each command taken from an enabled extension that has it, if one does.
 fn with_extension_commands(instance: &ash::Instance, device: &ash::Device) -> ash::Device {
     let load = |name: &std::ffi::CStr| {
         let names = ["KHR", "EXT", ""].map(|suffix| c_string(&format!("{}{suffix}", name.to_string_lossy())));

@@ -137,9 +137,8 @@ fn check_support(gpu: &Gpu, info: &vk::ImageCreateInfo<'_>) -> Result<()> {
         )
     };
     let supported = supported.context(format_args!("this device has no {format:?} images for {usage:?}"))?;
-    let (most, limits) = (supported.max_extent, gpu.limits());
-    let width = most.width.min(limits.max_framebuffer_width);
-    let height = most.height.min(limits.max_framebuffer_height);
+    let vk::Extent3D { width, height, .. } = supported.max_extent;
+    let [width, height] = [width, height].map(|side| side.min(gpu.max_image_side()));
     ensure!(
         (1..=width).contains(&extent.width) && (1..=height).contains(&extent.height),
         "{}x{} is outside this device's limit of {width}x{height}",

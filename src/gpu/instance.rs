@@ -73,7 +73,7 @@ impl Instance {
         if let Some(messenger_info) = &mut messenger_info {
             info = info.push_next(&mut checks).push_next(messenger_info);
         }
-        // SAFETY: every layer and extension was listed above, and `info` borrows live locals.
+        // SAFETY: the layer and extensions were found above, or come with the layer, and `info` borrows live locals.
         let raw = unsafe { entry.create_instance(&info, None) }.map_err(|result| match result {
             vk::Result::ERROR_INCOMPATIBLE_DRIVER => Error::new(format!("no Vulkan driver; {INSTALL_A_DRIVER}")),
             _ => Error::new(format!("starting Vulkan: {result}")),

@@ -234,7 +234,8 @@ impl Chain {
 
 impl Drop for Chain {
     fn drop(&mut self) {
-        self.images.clear();
+        // The views go before their images, and the semaphores after the presents that wait on them.
+        let _rendered: Vec<_> = self.images.drain(..).map(|image| image.rendered).collect();
         // SAFETY: `Swapchain` waits for the device before it drops a chain.
         unsafe { self.functions.destroy_swapchain(self.raw, None) };
     }

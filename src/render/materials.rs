@@ -76,9 +76,7 @@ impl Materials {
 
 /// A picture as a mipmapped image, scaled down if the device needs that.
 pub fn upload(gpu: &Gpu, role: &str, picture: &Picture, is_srgb: bool, warnings: &mut Vec<String>) -> Result<Image> {
-    let limits = gpu.limits();
-    let max_side = limits.max_image_dimension2_d.min(limits.max_framebuffer_width).min(limits.max_framebuffer_height);
-    let fitted = picture.fitted(max_side, MAX_TEXTURE_PIXELS);
+    let fitted = picture.fitted(gpu.max_image_side(), MAX_TEXTURE_PIXELS);
     if fitted.size != picture.size {
         warnings.push(format!(
             "{picture:?} is too large for this device, and was scaled down to {}x{}",

@@ -23,7 +23,7 @@ pub struct FramePlan {
     /// which no shadow falls on it.
     pub shadowed_areas: Vec<(usize, Rect)>,
     /// The per-instance vertex data of every draw. For the camera: three rows of the model matrix,
-    /// and the tint. For a shadow view: the whole matrix from model to clip space.
+    /// and the tint with the handedness. For a shadow view: the whole matrix from model to clip space.
     pub instances: Vec<Mat4>,
 }
 

@@ -42,7 +42,7 @@ struct FrameSets {
 }
 
 impl Resources {
-    /// Returns whether the atlas's contents are void. Old parts go before new ones are made, to
+    /// Returns whether anything was remade. Old parts go before new ones are made, to
     /// keep the peak of memory low, and after a failure the next update takes up the rest.
     pub fn update(
         &mut self,

@@ -34,18 +34,37 @@ impl ShadowPass {
     /// The pass was prepared for this frame, and no rendering is in progress.
     pub unsafe fn record(&self, commands: &Commands, recording: &Recording<'_>) {
         let (atlas, lights) = (recording.resources.atlas, &recording.frame.plan.lights);
-        let has_work = |views: &[ViewPlan]| views.iter().any(|view| view.redraw.is_some());
-        if !lights.iter().any(|light| has_work(&light.views)) {
-            return;
-        }
-        // Write after read: the last frame's forward pass may still be sampling the atlas. The old
-        // layout is named, not discarded, because the tiles that are not redrawn must survive.
-        // SAFETY: the atlas rests in this layout.
-        unsafe { commands.image_barrier(&atlas.image, SAMPLED, ImageUse::DEPTH_ATTACHMENT) };
+        let redrawn = lights.iter().flat_map(|light| &light.views).filter(|view| view.redraw.is_some());
+        let corners = redrawn.map(|view| (view.tile.corner, view.tile.corner + view.tile.size));
+        let Some((min, max)) = corners.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else { return };
+        let depth = vk::RenderingAttachmentInfo::default()
+            .image_view(atlas.image.view)
+            .image_layout(ImageUse::DEPTH_ATTACHMENT.layout)
+            // Each view clears its own tile, so that the cached ones between keep their depths.
+            .load_op(vk::AttachmentLoadOp::LOAD)
+            .store_op(vk::AttachmentStoreOp::STORE);
+        // There is no colour attachment.
+        let rendering = vk::RenderingInfo::default().render_area(rectangle(min, max)).layer_count(1);
 
+        // SAFETY: the atlas rests in the first of these layouts, and the tiles lie within it.
+        unsafe {
+            // Write after read: the last frame's forward pass may still be sampling the atlas.
+            commands.image_barrier(&atlas.image, SAMPLED, ImageUse::DEPTH_ATTACHMENT);
+            commands.device().cmd_begin_rendering(commands.raw(), &rendering.depth_attachment(&depth));
+            self.draw_lights(commands, recording);
+            commands.device().cmd_end_rendering(commands.raw());
+            // Read after write: the forward pass samples what the depth tests wrote.
+            commands.image_barrier(&atlas.image, ImageUse::DEPTH_ATTACHMENT, SAMPLED);
+        }
+    }
+
+    /// # Safety
+    /// Rendering to the atlas is in progress, over every tile that is to be redrawn.
+    unsafe fn draw_lights(&self, commands: &Commands, recording: &Recording<'_>) {
+        let lights = &recording.frame.plan.lights;
         for (index, (light, lamp)) in lights.iter().zip(&*recording.scene.lamps).enumerate() {
-            let _label =
-                has_work(&light.views).then(|| commands.label(&format!("light {index}: {}", lamp.light.kind.name())));
+            let has_work = light.views.iter().any(|view| view.redraw.is_some());
+            let _label = has_work.then(|| commands.label(&format!("light {index}: {}", lamp.light.kind.name())));
             for (number, view) in light.views.iter().enumerate() {
                 let Some(draws) = &view.redraw else { continue };
                 let _label = match lamp.views() {
@@ -55,18 +74,14 @@ impl ShadowPass {
                     }
                     _ => None,
                 };
-                // SAFETY: the atlas is now a depth attachment.
+                // SAFETY: passed on to the caller.
                 unsafe { self.draw_view(commands, recording, view, draws, light.caster_slope) };
             }
         }
-
-        // Read after write: the forward pass samples what the depth tests wrote.
-        // SAFETY: the atlas is in the layout set above.
-        unsafe { commands.image_barrier(&atlas.image, ImageUse::DEPTH_ATTACHMENT, SAMPLED) };
     }
 
     /// # Safety
-    /// As [`Self::record`], with the atlas in the layout of a depth attachment.
+    /// As [`Self::draw_lights`].
     unsafe fn draw_view(
         &self,
         commands: &Commands,
@@ -80,19 +95,13 @@ impl ShadowPass {
         let is_linear = atlas.wish.depth == StoredDepth::Linear;
         let tile = rectangle(view.tile.corner, view.tile.corner + view.tile.size);
         let farthest = vk::ClearDepthStencilValue { depth: if is_linear { 1.0 } else { 0.0 }, stencil: 0 };
-        let depth = vk::RenderingAttachmentInfo::default()
-            .image_view(atlas.image.view)
-            .image_layout(ImageUse::DEPTH_ATTACHMENT.layout)
-            // Only the render area is cleared, so the other tiles keep their depths.
-            .load_op(vk::AttachmentLoadOp::CLEAR)
-            .clear_value(vk::ClearValue { depth_stencil: farthest })
-            .store_op(vk::AttachmentStoreOp::STORE);
-        // There is no colour attachment.
-        let rendering = vk::RenderingInfo::default().render_area(tile).layer_count(1).depth_attachment(&depth);
+        let clear = vk::ClearAttachment::default()
+            .aspect_mask(vk::ImageAspectFlags::DEPTH)
+            .clear_value(vk::ClearValue { depth_stencil: farthest });
 
         // SAFETY: the tile lies in the atlas, and each draw has its pipeline, stream and material bound.
         unsafe {
-            device.cmd_begin_rendering(raw, &rendering);
+            device.cmd_clear_attachments(raw, &[clear], &[vk::ClearRect::default().rect(tile).layer_count(1)]);
             commands.set_viewport(tile);
             // Negative is away from the light, since depth is reversed.
             device.cmd_set_depth_bias(raw, 0.0, 0.0, -slope);
@@ -112,7 +121,6 @@ impl ShadowPass {
                 }
                 recording.draw(commands, *stream, draw);
             }
-            device.cmd_end_rendering(raw);
         }
     }
 
@@ -175,9 +183,7 @@ impl AtlasWish {
 
 impl Atlas {
     pub fn new(gpu: &Gpu, scene: &Scene, warnings: &mut Vec<String>) -> Result<Self> {
-        let (wish, limits) = (AtlasWish::of(scene), gpu.limits());
-        let max_side =
-            limits.max_image_dimension2_d.min(limits.max_framebuffer_width).min(limits.max_framebuffer_height);
+        let (wish, max_side) = (AtlasWish::of(scene), gpu.max_image_side());
         let largest = wish.tile_sizes.iter().copied().max().unwrap_or(0);
         ensure!(
             largest <= max_side,

@@ -7,7 +7,7 @@ use super::display::{Display, Tenant};
 use super::panel::Panel;
 use super::session::Session;
 use crate::error::Result;
-use crate::gpu::RenderDoc;
+use crate::gpu::{FRAMES_IN_FLIGHT, RenderDoc};
 use crate::render::Shot;
 use crate::scene::{Scene, SceneSource, View};
 use egui::PointerButton;
@@ -27,7 +27,9 @@ pub struct App {
     renderdoc: Option<Result<RenderDoc>>,
     wants_capture: bool,
     /// A probe takes a few frames to come back, so a click aims for that long.
-    aiming_frames: u32,
+    aiming_frames: usize,
+    /// How long the next frame may wait for a load.
+    patience: Duration,
     last_frame: Instant,
     frames_left: Option<u32>,
     title: String,
@@ -45,6 +47,7 @@ impl App {
             renderdoc: None,
             wants_capture: false,
             aiming_frames: 0,
+            patience: FIRST_FRAME_PATIENCE,
             last_frame: Instant::now(),
             frames_left: viewer.frames,
             title: String::new(),
@@ -67,7 +70,7 @@ impl App {
         let height = f64::from(display.window.inner_size().height.max(1));
         let drag = dvec2(mouse.drag.x.into(), mouse.drag.y.into()) / height;
         match mouse.button {
-            Some(PointerButton::Primary) if mouse.modifiers.shift => self.aiming_frames = 3,
+            Some(PointerButton::Primary) if mouse.modifiers.shift => self.aiming_frames = FRAMES_IN_FLIGHT + 2,
             _ if drag == glam::DVec2::ZERO => {}
             Some(PointerButton::Primary) if mouse.modifiers.command => self.apply(Move::OrbitLight(drag)),
             Some(PointerButton::Primary) => self.apply(Move::Orbit(drag)),
@@ -177,7 +180,7 @@ impl Tenant for App {
 
     fn frame(&mut self, display: &mut Display) -> Result<()> {
         // The first scene has been loading while the window opened, and is usually worth a short wait.
-        self.session.poll(if self.renderdoc.is_none() { FIRST_FRAME_PATIENCE } else { Duration::ZERO })?;
+        self.session.poll(std::mem::take(&mut self.patience))?;
         let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
         if !self.session.is_paused {
             // A stall, such as a shader being compiled, should not make the animation jump.
@@ -199,6 +202,7 @@ impl Tenant for App {
                 self.frames_left = self.frames_left.map(|left| left.saturating_sub(1));
             }
             Ok(_) => {}
+            Err(error) if display.holds_image => return Err(error),
             Err(error) => self.session.failed_to_draw(error)?,
         }
         display.renderer.take_warnings().iter().for_each(|warning| self.session.warn(warning));

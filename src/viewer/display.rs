@@ -30,6 +30,8 @@ pub struct Display {
     pub window: Rc<Window>,
     /// Minimised, or of no size.
     is_hidden: bool,
+    /// Acquired and not presented. After an error, the swapchain can then not be used again.
+    pub holds_image: bool,
 }
 
 impl Display {
@@ -44,6 +46,7 @@ impl Display {
             swapchain: Swapchain::new(&gpu, surface, vsync)?,
             window,
             is_hidden: false,
+            holds_image: false,
         })
     }
 
@@ -51,21 +54,20 @@ impl Display {
     /// Returns false if the window could not take one.
     pub fn draw(&mut self, scene: &Scene, shot: Shot, overlay: Option<&mut Overlay>) -> Result<bool> {
         let (renderer, format) = (&mut self.renderer, self.swapchain.format());
-        let panel = match (overlay, &mut self.painter) {
-            (Some(overlay), Some(painter)) => Some((overlay, painter)),
-            (Some(overlay), painter) => Some((overlay, painter.insert(Painter::new(&renderer.gpu, format)?))),
-            (None, _) => None,
-        };
-        let mut panel = panel
-            .map(|(overlay, painter)| painter.update_textures(renderer, overlay).map(|()| (&*overlay, painter)))
-            .transpose()?;
+        if overlay.is_some() && self.painter.is_none() {
+            self.painter = Some(Painter::new(&renderer.gpu, format)?);
+        }
+        let mut panel = overlay.zip(self.painter.as_mut());
+        if let Some((overlay, painter)) = &mut panel {
+            painter.update_textures(renderer, overlay)?;
+        }
 
         let PhysicalSize { width, height } = self.window.inner_size();
         let size = self.swapchain.fit(uvec2(width, height))?.filter(|_| self.window.is_minimized() != Some(true));
         self.is_hidden = size.is_none();
         let Some(size) = size else { return Ok(false) };
 
-        // All that can fail comes before the image is acquired, since that has to be presented.
+        // All that a scene can make fail comes before the image is acquired, since that has to be presented.
         let frame = renderer.prepare(scene, Shot { size, format, ..shot })?;
         let slot = renderer.frames.slot();
         if let Some((overlay, painter)) = &mut panel {
@@ -73,6 +75,7 @@ impl Display {
         }
         let Some(acquired) = self.swapchain.acquire(slot)? else { return Ok(false) };
         let target = acquired.image;
+        self.holds_image = true;
         // SAFETY: the image has the shot's size and format, and the submission waits for it.
         unsafe {
             renderer.record(scene, &frame, &target);
@@ -88,6 +91,7 @@ impl Display {
             self.window.pre_present_notify();
             self.swapchain.present(acquired)?;
         }
+        self.holds_image = false;
         Ok(true)
     }
 }

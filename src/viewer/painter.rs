@@ -151,7 +151,9 @@ impl Painter {
         };
         let color = [vk::RenderingAttachmentInfo::default()
             .image_view(target.view)
-            .image_layout(ImageUse::COLOR_ATTACHMENT.layout)];
+            .image_layout(ImageUse::COLOR_ATTACHMENT.layout)
+            .load_op(vk::AttachmentLoadOp::LOAD)
+            .store_op(vk::AttachmentStoreOp::STORE)];
         // SAFETY: scissors are kept inside the target, and the draws inside the buffers just written.
         unsafe {
             // Read after write: the panel is blended over what the forward pass drew.

@@ -117,6 +117,8 @@ fn a_refused_change_leaves_the_scene_as_it_was() {
     let before = saved(&rig, &scene);
     for (key, value, words) in [
         ("light.0.fov", "180", "light.0.fov"),
+        ("light.0.intensity", "-.5", "-0.5 is not from"),
+        ("light.2.bias", "0.001", "in texels"),
         ("light.7.fov", "10", "there are 3"),
         ("light.0.filtr", "hard", "`filter`"),
     ] {

@@ -114,6 +114,13 @@ fn verify_sees_the_faults_that_bad_settings_cause() {
     assert_eq!((score.acne, score.leak), (0.0, 100.0));
 }
 
+#[test]
+fn beyond_a_far_plane_set_by_hand_only_casters_shadow() {
+    let mut rig = Rig::new();
+    let scene = stage(&rig, "[3, 5, 5]", SPOT, "{ shape = 'torus', position = [-2, 3, 1] }");
+    assert_right(&mut rig, "far", &changed(&scene, "light.0.far=5"));
+}
+
 /// A scene of random solids and one random light, scaled and then moved.
 fn random_scene(seed: u64, scale: f64, origin: DVec3) -> String {
     let mut random = fastrand::Rng::with_seed(seed);

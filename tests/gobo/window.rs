@@ -27,16 +27,17 @@ fn the_window_shows_what_render_draws_and_follows_the_mouse_keys_and_file() {
     let first = window.shows("the scene", is_like(&rig.render(&scene)));
 
     // A quarter of the window's height turns the camera by 45 degrees.
-    window.xdotool(
-        "mousemove --window ID 200 90 sleep 0.3 mousedown 1 sleep 0.3 mousemove --window ID 155 90 sleep 0.3 mouseup 1",
-    );
+    let drag = |button| {
+        format!(
+            "key r sleep 0.1 mousemove --window ID 200 90 sleep 0.3 mousedown {button} sleep 0.3 \
+             mousemove --window ID 155 90 sleep 0.3 mouseup {button}"
+        )
+    };
     let side = 6.0 * 0.5_f64.sqrt();
-    window.shows("an orbit", is_like(&rig.render_with(&scene, &format!("camera.position={side},3,{side}"))));
-    for gesture in ["click 4", "mousedown 3 sleep 0.3 mousemove --window ID 120 60 sleep 0.3 mouseup 3"] {
-        window.xdotool("key r");
-        window.shows("the camera reset", is_like(&first));
-        window.xdotool(gesture);
-        window.shows(gesture, |picture| percent_differing(picture, &first, 8) > 5.0);
+    window.shows_after(&drag(1), is_like(&rig.render_with(&scene, &format!("camera.position={side},3,{side}"))));
+    for pan_or_zoom in [drag(3), "click 4".into()] {
+        window.shows_after("key r", is_like(&first));
+        window.shows_after(&pan_or_zoom, |picture| percent_differing(picture, &first, 8) > 5.0);
     }
     window.xdotool("key r p");
     window.shows("the light at the camera", is_like(&rig.render_with(&scene, "light.0.position=0,3,6")));
@@ -71,13 +72,14 @@ fn a_switch_a_number_key_and_a_shift_click_each_change_the_picture() {
     };
     shows("the upright slide", 420, 170, RED);
 
+    window.shows("the panel", |picture| picture.pixel(100, 300) != BLACK);
     let flip_y_checkbox = "mousemove --window ID 20 182";
     window.xdotool(&format!("{flip_y_checkbox} sleep 0.3 click 1"));
     shows("the mirrored slide", 420, 170, BLUE);
     window.xdotool("key 8");
     shows("the visibility view", 420, 170, WHITE);
-    window.xdotool("mousemove --window ID 560 100 keydown shift sleep 0.5 click 1 sleep 0.5 keyup shift");
-    shows("the light under the cursor", 560, 100, WHITE);
+    let shift_click = "mousemove --window ID 560 100 keydown shift sleep 0.5 click 1 sleep 0.5 keyup shift";
+    window.shows_after(shift_click, |picture| picture.pixel(560, 100) == WHITE);
     shows("the dark where it was", 420, 230, BLACK);
     window.close_with("Escape");
 }
@@ -121,7 +123,8 @@ fn resizing_minimising_and_switching_scenes_leak_nothing() {
         });
         resident.push(window.resident_mib());
     }
-    assert!(resident[4] < resident[1] + 40, "MiB after each round: {resident:?}");
+    println!("MiB after each round: {resident:?}");
+    assert!(resident[4] < resident[1] + 40);
     window.close_with("alt+F4");
 }
 

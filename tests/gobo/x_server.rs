@@ -109,6 +109,15 @@ impl Window<'_> {
         eventually(what, || Some(self.screenshot()).filter(&test))
     }
 
+    /// Repeats a gesture until it has its effect: on a busy machine, one frame can swallow a whole drag.
+    #[track_caller]
+    pub fn shows_after(&self, gesture: &str, test: impl Fn(&Picture) -> bool) {
+        eventually(gesture, || {
+            self.xdotool(gesture);
+            (0..15).map(|_| self.xdotool("sleep 0.1")).any(|_| test(&self.screenshot())).then_some(())
+        });
+    }
+
     pub fn resident_mib(&self) -> u64 {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.process.0.id())).unwrap();
         status

@@ -88,6 +88,7 @@ impl Probe {
                 .image_view(image.view)
                 .image_layout(ImageUse::COLOR_ATTACHMENT.layout)
                 .load_op(vk::AttachmentLoadOp::CLEAR)
+                .store_op(vk::AttachmentStoreOp::STORE)
         });
         let (depth, area) = (cleared_depth(&targets.depth), targets.depth.area());
         let rendering = vk::RenderingInfo::default()

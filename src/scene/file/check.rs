@@ -55,7 +55,7 @@ fn check_light(light: &Light) -> Checked {
         "must not be zero",
     )?;
     within(".fov", [light.fov], FOV)?;
-    within(".inner_fov", light.inner_fov, 0.0..=light.fov)?;
+    within(".inner_fov", light.inner_fov, 0.0..=179.0)?;
     within(".aspect", light.aspect, 0.001..=1000.0)?;
     within(".shift", light.shift.to_array(), -10.0..=10.0)?;
     within(".color", light.color.0.to_array(), BRIGHTNESS)?;

@@ -79,6 +79,9 @@ fn reworded(message: &str) -> String {
             "expected a list; a table in a list is written [[so]]".into()
         }
         _ => message
+            .replace("f64 values", "numbers")
+            .replace("struct Bias", "{ constant, slope, normal }, each in texels")
+            .replace("struct ", "the table ")
             .replace("f64", "a number")
             .replace("usize", "a whole number")
             .replace("u32", "a whole number")

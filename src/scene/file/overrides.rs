@@ -27,9 +27,15 @@ pub fn apply_overrides(
 }
 
 fn as_value(text: &str) -> Value {
-    // Brackets need quoting in most shells, so 1,2,3 is a list too.
-    let parsed = text.parse().or_else(|_| format!("[{text}]").parse());
-    parsed.unwrap_or_else(|_| Value::String(text.into()))
+    // Brackets need quoting in most shells, so 1,2,3 is a list too. Nor does TOML allow .5.
+    let numbers: Result<Vec<f64>, _> =
+        text.trim_matches(['[', ']']).split(',').map(|number| number.trim().parse()).collect();
+    match (text.parse(), numbers.as_deref()) {
+        (Ok(value), _) => value,
+        (_, Ok(&[number])) => number.into(),
+        (_, Ok(list)) => list.to_vec().into(),
+        _ => text.into(),
+    }
 }
 
 fn as_path(text: &str, folder: &Path) -> String {

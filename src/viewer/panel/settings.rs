@@ -157,7 +157,6 @@ fn beam(ui: &mut Ui, light: &mut Light, lamp: &Lamp) {
     if lamp.has_beam() {
         row(ui, "target", |ui| optional(&mut light.target, lamp.target, |at| point(ui, at, lamp.throw / 200.0)));
         row(ui, "fov", |ui| ui.add(slider(&mut light.fov, 1.0, 179.0)));
-        light.inner_fov = light.inner_fov.map(|inner| inner.min(light.fov));
         row(ui, "roll", |ui| ui.add(slider(&mut light.roll, -180.0, 180.0)));
     }
     if light.kind == LightKind::Projector {
