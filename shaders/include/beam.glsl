@@ -25,13 +25,14 @@ bool inBeam(uint light, vec4 coord, Surface surface) {
     return (!hasBeam(light) || offAxis(light, coord) < guarded(coord).q) && (!has(FADING, light) || reach < 1.0);
 }
 
-// `function(slides[i], coord)` for the light's slide. Indexing by a variable is an optional feature.
+// `function(slides[i], coord)` for the light's slide. Indexing by a variable is an optional feature,
+// so each bit of the index picks between constants.
 #define WITH_SLIDE_OF(light, function, coord) \
-    (has(SLIDE_BIT_2, light) \
-        ? (has(SLIDE_BIT_1, light) ? EITHER_SLIDE(6, light, function, coord) : EITHER_SLIDE(4, light, function, coord)) \
-        : (has(SLIDE_BIT_1, light) ? EITHER_SLIDE(2, light, function, coord) : EITHER_SLIDE(0, light, function, coord)))
-#define EITHER_SLIDE(even, light, function, coord) \
-    (has(SLIDE_BIT_0, light) ? function(slides[even + 1], coord) : function(slides[even], coord))
+    (has(SLIDE_BIT_2, light) ? OF_FOUR(4, light, function, coord) : OF_FOUR(0, light, function, coord))
+#define OF_FOUR(first, light, function, coord) \
+    (has(SLIDE_BIT_1, light) ? OF_TWO(first + 2, light, function, coord) : OF_TWO(first, light, function, coord))
+#define OF_TWO(first, light, function, coord) \
+    (has(SLIDE_BIT_0, light) ? function(slides[first + 1], coord) : function(slides[first], coord))
 
 vec3 slide(uint light, vec4 coord) {
     if (!has(WITH_SLIDE, light)) return vec3(1.0);
@@ -52,7 +53,8 @@ float fading(uint light, vec4 coord, Surface surface) {
     if (has(FADING, light)) {
         float throwSquared = frame.lights[light].throwSquared;
         float reach = away * frame.lights[light].inverseRange;
-        share = (throwSquared > 0.0 ? min(throwSquared / (away * away), 1e4) : 1.0) * (1.0 - reach * reach * reach * reach);
+        share = throwSquared > 0.0 ? min(throwSquared / (away * away), 1e4) : 1.0;
+        share *= 1.0 - reach * reach * reach * reach;
     }
     if (has(SPOTS, light)) {
         // In proportion to the tangent of half the angle off the axis. Unlike the usual cosine,

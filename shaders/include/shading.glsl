@@ -18,7 +18,8 @@ vec3 normalMapped(vec3 normal) {
     vec3 dx = positionDerivatives()[0], dy = positionDerivatives()[1];
     vec2 uvX = dFdx(uv), uvY = dFdy(uv);
     float orientation = uvX.x * uvY.y - uvX.y * uvY.x;
-    vec3 alongU = (dx * uvY.y - dy * uvX.y) * sign(orientation), alongV = (dy * uvX.x - dx * uvY.x) * sign(orientation);
+    vec3 alongU = (dx * uvY.y - dy * uvX.y) * sign(orientation);
+    vec3 alongV = (dy * uvX.x - dx * uvY.x) * sign(orientation);
     vec3 bump = (TEXTURE(NORMAL, vUvs).xyz * 2.0 - 1.0) * vec3(material.normalScale, material.normalScale, 1.0);
 
     vec3 tangent = alongU - normal * dot(normal, alongU);
@@ -26,7 +27,8 @@ vec3 normalMapped(vec3 normal) {
     tangent = normalize(tangent);
     // In glTF, green points up the picture, against v. A back face's whole normal is reversed.
     vec3 bitangent = cross(normal, tangent) * (dot(cross(normal, tangent), alongV) > 0.0 ? -1.0 : 1.0);
-    return normalize((tangent * bump.x + bitangent * bump.y) * (gl_FrontFacing ? 1.0 : -1.0) + normal * max(bump.z, 1e-3));
+    vec3 tilt = (tangent * bump.x + bitangent * bump.y) * (gl_FrontFacing ? 1.0 : -1.0);
+    return normalize(tilt + normal * max(bump.z, 1e-3));
 }
 
 Appearance readAppearance(Surface surface) {

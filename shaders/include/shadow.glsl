@@ -26,13 +26,16 @@ vec4 biased(vec4 coord, uint light, ShadowView view, Surface surface, vec3 toLig
 
     // Slide the point up its ray until it is that high. Only r changes, so no shadow's edge moves.
     float along = (slopeBias(light) * rise + view.roundingError) / max(facing, GRAZING);
-    coord.p += view.depthScale * along / (has(SUNS, light) ? 1.0 : distance(frame.lights[light].position.xyz, surface.position));
+    float away = has(SUNS, light) ? 1.0 : distance(frame.lights[light].position.xyz, surface.position);
+    coord.p += view.depthScale * along / away;
     if (!CURVED) return coord;
 
     // A facet that is turned away can still be lit by its smooth normal. It is tested where the
     // smooth surface would be, or the terminator would follow the edges of the facets.
     float hidden = clamp(-2.0 * facing / max(dot(surface.normal, toLight) - facing, 1e-4), 0.0, 1.0);
-    float lift = surface.bulge * hidden + 4.0 * slopeBias(light) * coord.q * view.texelSize * clamp(1.0 - facing / GRAZING, 0.0, 1.0);
+    float grazing = clamp(1.0 - facing / GRAZING, 0.0, 1.0);
+    // The texels keep the filter clear of the solid's own outline.
+    float lift = hidden * surface.bulge + grazing * 4.0 * slopeBias(light) * coord.q * view.texelSize;
     return coord + view.textureMatrix * vec4(surface.normal * lift, 0.0);
 }
 
@@ -53,7 +56,8 @@ float shadowInView(uint light, ShadowView view, Surface surface, vec3 toLight) {
     if (has(BILINEAR, light)) return compare(coord, view, isSun);
     if (!has(PCSS, light)) return pcf(coord, view, isSun);
     mat2x4 plane = mat2x4(
-        stepOnPlane(view.texelRight, coord.q, view, surface, toLight), stepOnPlane(view.texelUp, coord.q, view, surface, toLight));
+        stepOnPlane(view.texelRight, coord.q, view, surface, toLight),
+        stepOnPlane(view.texelUp, coord.q, view, surface, toLight));
     return pcss(coord, plane, frame.lights[light].sourceRadius, view, isSun);
 }
 

@@ -12,5 +12,6 @@ layout(location = 1) noperspective in vec3 vScreenLinear;
 layout(location = 0) out vec4 outColor;
 
 void main() {
-    outColor = vec4(fromLinear(textureProj(textures[BASE_COLOR], PERSPECTIVE_CORRECT ? vCorrect : vScreenLinear).rgb), 1.0);
+    vec3 stq = PERSPECTIVE_CORRECT ? vCorrect : vScreenLinear;
+    outColor = vec4(fromLinear(textureProj(textures[BASE_COLOR], stq).rgb), 1.0);
 }

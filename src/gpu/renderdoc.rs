@@ -18,8 +18,8 @@ impl RenderDoc {
     pub fn attached() -> Result<Self> {
         let absent = || {
             Error::new(
-                "RenderDoc is not loaded. Install it from renderdoc.org (on Debian: apt install renderdoccmd qrenderdoc), \
-                 then use `gobo capture`, `gobo --renderdoc`, or start gobo from RenderDoc",
+                "RenderDoc is not loaded. Install it from renderdoc.org (on Debian: apt install renderdoccmd), \
+                 then use `gobo capture` or `gobo --renderdoc`, or start gobo from RenderDoc",
             )
         };
         let library = already_loaded().ok_or_else(absent)?;

@@ -134,7 +134,7 @@ fn camera(scene: &Scene, shot: &Shot, placement: &Placement) -> (Frustum, DepthR
     let reach = |center: DVec3, radius: f64| camera.pose.depth_of(center) + radius;
     let farthest = placement.solids.iter().map(|solid| reach(solid.cuboid.center, solid.radius)).fold(0.0, f64::max);
     // Reversed float depth is as precise with a tiny near plane and a generous far one.
-    let near = 1e-3 * position.distance(target).min(bounds.radius());
+    let near = 1e-4 * position.distance(target).min(bounds.radius());
     let far = (farthest + bounds.radius()) * if camera.lens == Lens::Perspective { 100.0 } else { 1.0 };
     (camera, DepthRange { near, far })
 }

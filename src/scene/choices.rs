@@ -88,7 +88,10 @@ choices! {
     ShadowFilter { Hard = "hard", Bilinear = "bilinear", Pcf = "pcf", Pcss = "pcss", }
     SlideFilter { Nearest = "nearest", Bilinear = "bilinear", Trilinear = "trilinear", Anisotropic = "anisotropic", }
     Fit { Shadows = "shadows", Scene = "scene", Beam = "beam", }
-    Shape { Plane = "plane", Box = "box", Sphere = "sphere", Cylinder = "cylinder", Torus = "torus", Trapezoid = "trapezoid", }
+    Shape {
+        Plane = "plane", Box = "box", Sphere = "sphere",
+        Cylinder = "cylinder", Torus = "torus", Trapezoid = "trapezoid",
+    }
     Divide { Fragment = "fragment", Vertex = "vertex", }
     Lookup { Projective = "textureProj", Divided = "divide", }
     Compare { Sampler = "sampler", Shader = "shader", }

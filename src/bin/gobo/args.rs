@@ -73,7 +73,8 @@ pub struct Common {
 #[derive(clap::Args)]
 pub struct Moment {
     /// How far the scene's animation has run
-    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = parse_time)]
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0)]
+    #[arg(allow_negative_numbers = true, value_parser = parse_time)]
     pub time: f64,
 }
 

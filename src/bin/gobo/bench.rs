@@ -8,7 +8,8 @@ use gobo::bench::{Benchmark, Report};
 #[derive(clap::Args)]
 pub struct BenchArgs {
     /// How many frames to time, after warming up
-    #[arg(long, value_name = "N", default_value_t = Benchmark::default().frames, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
+    #[arg(long, value_name = "N", default_value_t = Benchmark::default().frames)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
     frames: u32,
     /// Present the frames in a window, with no vsync and no panel
     #[arg(long)]

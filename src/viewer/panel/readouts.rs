@@ -76,7 +76,8 @@ fn probe(ui: &mut Ui, reading: Option<Reading>, depth: StoredDepth) {
         share => format!("{:.0}% lit", 100.0 * share),
     };
     ui.monospace(format!(
-        "s {:10.4}   s/q {:9.6}\nt {:10.4}   t/q {:9.6}\nr {:10.4}   r/q {:9.6}\nq {:10.4}\nstored  {stored}\nverdict {verdict}",
+        "s {:10.4}   s/q {:9.6}\nt {:10.4}   t/q {:9.6}\nr {:10.4}   r/q {:9.6}\n\
+         q {:10.4}\nstored  {stored}\nverdict {verdict}",
         coord.x, divided.x, coord.y, divided.y, coord.z, divided.z, coord.w,
     ));
 }
