@@ -4,7 +4,7 @@ use super::bounds::Rect;
 use super::clip::clipped_corners;
 use super::fit::{F32_ERROR, FittedView, Request, World, round_up, snapped};
 use super::frustum::{DepthRange, Frustum, Lens, Pose};
-use super::survey::Survey;
+use super::survey::{Sighting, Survey};
 use glam::{DVec2, DVec3, UVec2, Vec3Swizzles};
 
 pub const MAX_CASCADES: usize = 4;
@@ -25,7 +25,7 @@ pub fn fit_cascades(world: &World<'_>, sun: Pose, count: usize, request: &Reques
     if sharp_shadows.is_empty() {
         return Vec::new();
     }
-    let depth = survey.footprints.iter().fold(DepthRange::EMPTY, |all, print| all.union(print.depth));
+    let depth = survey.sightings.iter().fold(DepthRange::EMPTY, |all, it| all.union(it.footprint.depth));
     let penumbra = (request.source_radius * depth.length()).min(sharp_shadows.size().max_element());
     let shadows = sharp_shadows.grown(DVec2::splat(penumbra));
     let Some(range) = shadowed_depths(world, &survey, everywhere.with_window(shadows)) else { return Vec::new() };
@@ -45,7 +45,7 @@ pub fn fit_cascades(world: &World<'_>, sun: Pose, count: usize, request: &Reques
         let center = DVec2::select(narrower, shadows.center(), slice.center());
         let size = shadows.size().min(slice.size()).map(|side| round_up(side.max(smallest), world.unit, 8.0));
         let texels = UVec2::splat(request.resolution);
-        let view = survey.view(world, snapped(center, size, texels), texels, penumbra, request);
+        let view = survey.view(snapped(center, size, texels), texels, penumbra, request);
 
         let is_last = index == count || narrower.all();
         cascades.push(Cascade { view, end: if is_last { f64::INFINITY } else { end } });
@@ -68,11 +68,11 @@ struct Depths {
 }
 
 /// The depths at which the camera sees anything inside `shadows`, rounded so that they seldom change.
-fn shadowed_depths(world: &World<'_>, survey: &Survey, shadows: Frustum) -> Option<Depths> {
+fn shadowed_depths(world: &World<'_>, survey: &Survey<'_>, shadows: Frustum) -> Option<Depths> {
     let camera = world.camera.pose;
     let sides = shadows.sides();
     let mut seen = DepthRange::EMPTY;
-    for (solid, _) in survey.visible_within(world, shadows.window) {
+    for Sighting { solid, .. } in survey.visible_within(shadows.window) {
         if world.looms(solid) {
             for corner in clipped_corners(&solid.cuboid, world.camera_planes.iter().chain(&sides)) {
                 seen = seen.union(DepthRange::around(camera.depth_of(corner), 0.0));

@@ -88,11 +88,11 @@ pub fn fit_perspective(world: &World<'_>, beam: Frustum, request: &Request) -> O
     // Filters read a little past the beam, so casters just outside it count.
     let surroundings = beam.with_window(beam.window.grown(beam.window.size() * 2.0 * WIDEST_PENUMBRA));
     let survey = Survey::new(world, surroundings, request.coverage);
-    let nearest = survey.casters().fold(f64::INFINITY, |nearest, print| nearest.min(print.depth.near));
-    let penumbra = (request.source_radius / nearest).min(WIDEST_PENUMBRA * beam.window.size().min_element());
+    let penumbra =
+        (request.source_radius / survey.nearest_caster()).min(WIDEST_PENUMBRA * beam.window.size().min_element());
 
     let wanted = match request.coverage {
-        Coverage::Shadows => coarsened(survey.seen(world).intersection(beam.window)),
+        Coverage::Shadows => coarsened(survey.seen().intersection(beam.window)),
         Coverage::Scene | Coverage::Beam => beam.window,
     };
     let shadows = survey.shadows_within(wanted.intersection(beam.window).grown(DVec2::splat(penumbra)));
@@ -107,12 +107,12 @@ pub fn fit_perspective(world: &World<'_>, beam: Frustum, request: &Request) -> O
     let resolution = f64::from(request.resolution);
     let mut texels = DVec2::splat(resolution);
     if request.coverage == Coverage::Shadows {
-        let texel = survey.finest_detail(world, covered).min(beam.window.size() / (LEAST_GAIN * resolution));
+        let texel = survey.finest_detail(covered).min(beam.window.size() / (LEAST_GAIN * resolution));
         texels =
             (size / texel + 2.0 * BORDER_TEXELS).map(|needed| round_up(needed.max(32.0), resolution, 3.0)).min(texels);
     }
     let texels = texels.round().as_uvec2();
-    survey.view(world, snapped(covered.center(), size, texels), texels, penumbra, request)
+    survey.view(snapped(covered.center(), size, texels), texels, penumbra, request)
 }
 
 /// Grows `rect` to a grid of 4 to 8 cells across. The map then changes, and is redrawn, only

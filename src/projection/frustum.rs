@@ -149,7 +149,7 @@ impl Frustum {
         let Pose { position, right, up, forward } = self.pose;
         let normal = right * inward.x + up * inward.y;
         match self.lens {
-            Lens::Perspective => Plane::through(position, normal - forward * edge),
+            Lens::Perspective => Plane::through(position, (normal - forward * edge).normalize()),
             Lens::Orthographic => Plane::through(position + normal * edge, normal),
         }
     }

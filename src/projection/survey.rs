@@ -21,6 +21,26 @@ pub(super) struct Footprint {
 impl Footprint {
     const EMPTY: Self = Self { rect: Rect::EMPTY, depth: DepthRange::EMPTY };
 
+    /// `planes` are the frustum's, with unit normals.
+    fn of_solid(frustum: &Frustum, planes: &[Plane], solid: &Solid) -> Self {
+        if planes.iter().any(|plane| plane.height(solid.cuboid.center) < -solid.radius) {
+            return Self::EMPTY;
+        }
+        let half_edges = frustum.pose.axes().transpose() * solid.cuboid.half_edges;
+        let in_view = Cuboid { center: frustum.pose.to_view(solid.cuboid.center), half_edges };
+        let (near, far) = (in_view.aabb().min, in_view.aabb().max);
+        // The nearer a box is to the light for its size, the more care it is worth.
+        if frustum.lens == Lens::Orthographic {
+            Self::of_points(frustum, [near, far])
+        } else if near.z > 16.0 * solid.radius {
+            Self::of_points(frustum, [near, near.with_z(far.z), far.with_z(near.z), far])
+        } else if near.z > 4.0 * solid.radius || solid.cuboid.side_of(planes) == Side::Inside {
+            Self::of_points(frustum, in_view.corners())
+        } else {
+            Self::of_part(frustum, &solid.cuboid, planes)
+        }
+    }
+
     /// Of points in the light's view space.
     fn of_points(frustum: &Frustum, points: impl IntoIterator<Item = DVec3>) -> Self {
         let all = points.into_iter().fold(Self::EMPTY, |all, point| {
@@ -38,87 +58,82 @@ impl Footprint {
     }
 }
 
-/// Every solid, as one light sees it.
-pub(super) struct Survey {
-    frustum: Frustum,
-    planes: Vec<Plane>,
-    pub footprints: Vec<Footprint>,
-    /// For each solid, the part of the window in which it can cast a shadow.
-    shadows: Vec<Rect>,
+/// A solid that the light reaches.
+pub(super) struct Sighting<'a> {
+    index: usize,
+    pub solid: &'a Solid,
+    pub footprint: Footprint,
+    /// The part of the window in which it can cast a shadow.
+    shadow: Rect,
 }
 
-impl Survey {
-    pub fn new(world: &World<'_>, frustum: Frustum, coverage: Coverage) -> Self {
+pub(super) struct Survey<'a> {
+    world: &'a World<'a>,
+    frustum: Frustum,
+    planes: Vec<Plane>,
+    pub sightings: Vec<Sighting<'a>>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(world: &'a World<'a>, frustum: Frustum, coverage: Coverage) -> Self {
         let planes = match frustum.lens {
             Lens::Perspective => frustum.planes(CLOSEST_TO_LIGHT * world.unit).to_vec(),
             Lens::Orthographic => Vec::new(),
         };
-        let to_view = frustum.pose.axes().transpose();
-        let footprint = |solid: &Solid| {
-            let in_view = Cuboid {
-                center: frustum.pose.to_view(solid.cuboid.center),
-                half_edges: to_view * solid.cuboid.half_edges,
-            };
-            let bounds = in_view.aabb();
-            let is_far = bounds.min.z > 16.0 * solid.radius;
-            if frustum.lens == Lens::Orthographic {
-                Footprint::of_points(&frustum, [bounds.min, bounds.max])
-            } else if is_far {
-                let (a, b) = (bounds.min, bounds.max);
-                Footprint::of_points(&frustum, [a, a.with_z(b.z), b.with_z(a.z), b])
-            } else {
-                match solid.cuboid.side_of(&planes) {
-                    Side::Outside => Footprint::EMPTY,
-                    Side::Across if bounds.min.z < 4.0 * solid.radius => {
-                        Footprint::of_part(&frustum, &solid.cuboid, &planes)
-                    }
-                    _ => Footprint::of_points(&frustum, in_view.corners()),
-                }
+        let (mut sightings, mut backdrops) = (Vec::with_capacity(world.solids.len()), Vec::new());
+        for (index, solid) in world.solids.iter().enumerate() {
+            let footprint = Footprint::of_solid(&frustum, &planes, solid);
+            if !footprint.rect.is_empty() {
+                backdrops.extend(
+                    (solid.backdrop && solid.casts && coverage == Coverage::Shadows).then_some(sightings.len()),
+                );
+                let shadow = if solid.casts { footprint.rect } else { Rect::EMPTY };
+                sightings.push(Sighting { index, solid, footprint, shadow });
             }
-        };
-        let footprints: Vec<Footprint> = world.solids.iter().map(footprint).collect();
-        let shadow = |(index, solid): (usize, &Solid)| match solid {
-            Solid { casts: false, .. } => Rect::EMPTY,
-            Solid { backdrop: true, .. } if coverage == Coverage::Shadows => {
-                shadow_of_backdrop(world, &frustum, &footprints, index)
-            }
-            _ => footprints[index].rect,
-        };
-        let shadows = world.solids.iter().enumerate().map(shadow).collect();
-        Self { frustum, planes, footprints, shadows }
+        }
+        for place in backdrops {
+            sightings[place].shadow = shadow_of_backdrop(&frustum, &sightings[place], &sightings);
+        }
+        Self { world, frustum, planes, sightings }
     }
 
-    pub fn casters(&self) -> impl Iterator<Item = &Footprint> {
-        self.footprints.iter().zip(&self.shadows).filter(|(_, shadow)| !shadow.is_empty()).map(|(print, _)| print)
+    pub fn nearest_caster(&self) -> f64 {
+        let casters = self.sightings.iter().filter(|it| !it.shadow.is_empty());
+        casters.fold(f64::INFINITY, |nearest, it| nearest.min(it.footprint.depth.near))
     }
 
     pub fn shadows_within(&self, limit: Rect) -> Rect {
-        self.shadows.iter().fold(Rect::EMPTY, |all, shadow| all.union(shadow.intersection(limit)))
+        self.sightings.iter().fold(Rect::EMPTY, |all, it| all.union(it.shadow.intersection(limit)))
+    }
+
+    /// The solids that the camera may see, and the light may reach through `window`.
+    pub fn visible_within(&self, window: Rect) -> impl Iterator<Item = &Sighting<'a>> {
+        let visible = self.sightings.iter().filter(|it| self.world.in_view[it.index] != Side::Outside);
+        visible.filter(move |it| it.footprint.rect.overlaps(window))
     }
 
     /// The part of the window whose light lands where the camera looks.
-    pub fn seen(&self, world: &World<'_>) -> Rect {
-        let visible = world.solids.iter().zip(world.in_view).zip(&self.footprints);
-        visible.fold(Rect::EMPTY, |seen, ((solid, side), print)| match side {
-            Side::Outside => seen,
-            Side::Across if !print.rect.is_empty() && world.looms(solid) => {
-                let planes = world.camera_planes.iter().chain(&self.planes);
-                seen.union(Footprint::of_part(&self.frustum, &solid.cuboid, planes).rect)
+    pub fn seen(&self) -> Rect {
+        let world = self.world;
+        let seen_part = |it: &Sighting<'_>| {
+            if world.in_view[it.index] == Side::Inside || !world.looms(it.solid) {
+                return it.footprint.rect;
             }
-            _ => seen.union(print.rect),
-        })
+            Footprint::of_part(&self.frustum, &it.solid.cuboid, world.camera_planes.iter().chain(&self.planes)).rect
+        };
+        self.visible_within(Rect::EVERYTHING).map(seen_part).fold(Rect::EMPTY, Rect::union)
     }
 
     /// The largest texel, in the window's units, that is no larger than a pixel wherever it lands
     /// within `window`. Only for a perspective light.
-    pub fn finest_detail(&self, world: &World<'_>, window: Rect) -> DVec2 {
-        let (camera, light) = (&world.camera, self.frustum.pose);
+    pub fn finest_detail(&self, window: Rect) -> DVec2 {
+        let (world, camera, light) = (self.world, &self.world.camera, self.frustum.pose);
         let planes = self.frustum.with_window(window).planes(CLOSEST_TO_LIGHT * world.unit);
         let mut finest = DVec2::INFINITY;
-        for (solid, print) in self.visible_within(world, window) {
+        for Sighting { solid, footprint, .. } in self.visible_within(window) {
             if !world.looms(solid) {
                 let nearest = camera.pose.depth_of(solid.cuboid.center) - solid.radius;
-                finest = finest.min(DVec2::splat(camera.q(nearest.max(0.0)) / print.depth.far));
+                finest = finest.min(DVec2::splat(camera.q(nearest.max(0.0)) / footprint.depth.far));
                 continue;
             }
             let face = largest_lit_face(&solid.cuboid, &self.frustum).filter(|_| solid.backdrop);
@@ -134,75 +149,47 @@ impl Survey {
         finest.max(DVec2::splat(1e-30)) * world.pixel
     }
 
-    /// The solids that the camera may see, and the light may reach through `window`.
-    pub fn visible_within<'a>(
-        &'a self,
-        world: &World<'a>,
-        window: Rect,
-    ) -> impl Iterator<Item = (&'a Solid, &'a Footprint)> {
-        let all = world.solids.iter().zip(&self.footprints).zip(world.in_view);
-        all.filter(move |((_, print), side)| **side != Side::Outside && print.rect.overlaps(window))
-            .map(|(both, _)| both)
-    }
-
     /// The view through `window`: its casters, and depths from the first of them to the last receiver.
-    pub fn view(
-        &self,
-        world: &World<'_>,
-        window: Rect,
-        texels: UVec2,
-        penumbra: f64,
-        request: &Request,
-    ) -> Option<FittedView> {
+    pub fn view(&self, window: Rect, texels: UVec2, penumbra: f64, request: &Request) -> Option<FittedView> {
         let frustum = self.frustum.with_window(window);
-        let sides = frustum.sides();
         let (mut casters, mut depth, mut largest) = (Vec::new(), DepthRange::EMPTY, 0.0_f64);
-        for (index, print) in self.footprints.iter().enumerate().filter(|(_, print)| print.rect.overlaps(window)) {
-            let solid = &world.solids[index];
+        for it in self.sightings.iter().filter(|it| it.footprint.rect.overlaps(window)) {
             // Under a sun, most of a floor's depth lies outside the window.
-            let is_cut = solid.backdrop && self.frustum.lens == Lens::Orthographic;
-            let reach =
-                if is_cut { Footprint::of_part(&self.frustum, &solid.cuboid, &sides).depth } else { print.depth };
-            depth.far = depth.far.max(reach.far);
-            if self.shadows[index].overlaps(window) && reach.near <= reach.far {
-                depth.near = depth.near.min(reach.near);
-                largest = largest.max(solid.radius);
-                casters.push(index as u32);
+            let is_cut = it.solid.backdrop && frustum.lens == Lens::Orthographic;
+            let part =
+                if is_cut { Footprint::of_part(&frustum, &it.solid.cuboid, &frustum.sides()) } else { it.footprint };
+            depth.far = depth.far.max(part.depth.far);
+            if it.shadow.overlaps(window) && part.depth.length() >= 0.0 {
+                depth.near = depth.near.min(part.depth.near);
+                largest = largest.max(it.solid.radius);
+                casters.push(it.index as u32);
             }
         }
         if casters.is_empty() {
             return None;
         }
         // Room for the bias, and for a flat caster that faces the light.
-        let slack =
-            0.01 * depth.length().max(window.size().max_element() * frustum.q(depth.far)) + 10.0 * F32_ERROR * largest;
+        let width = window.size().max_element() * frustum.q(depth.far);
+        let slack = 0.01 * depth.length().max(width) + 10.0 * F32_ERROR * largest;
         let far = request.far.unwrap_or(depth.far + slack);
-        let near = request.near.unwrap_or(match self.frustum.lens {
+        let near = request.near.unwrap_or(match frustum.lens {
             Lens::Perspective => (0.99 * depth.near).max(CLOSEST_NEAR * far),
             Lens::Orthographic => depth.near - slack,
         });
-        let rounding_error = F32_ERROR * largest.max(far - near);
-        (near < far).then_some(FittedView {
-            frustum,
-            depth: DepthRange { near, far },
-            texels,
-            casters,
-            rounding_error,
-            penumbra,
-        })
+        let (depth, rounding_error) = (DepthRange { near, far }, F32_ERROR * largest.max(far - near));
+        (near < far).then_some(FittedView { frustum, depth, texels, casters, rounding_error, penumbra })
     }
 }
 
 /// A convex solid cannot shadow its own lit side, nor anything wholly in front of a face that
 /// the light is in front of too. So a floor with nothing under it stays out of the map.
-fn shadow_of_backdrop(world: &World<'_>, light: &Frustum, footprints: &[Footprint], index: usize) -> Rect {
-    let own = footprints[index].rect;
-    let Some(face) = largest_lit_face(&world.solids[index].cuboid, light) else { return own };
+fn shadow_of_backdrop(light: &Frustum, backdrop: &Sighting<'_>, all: &[Sighting<'_>]) -> Rect {
+    let own = backdrop.footprint.rect;
+    let Some(face) = largest_lit_face(&backdrop.solid.cuboid, light) else { return own };
     let is_behind =
         |other: &Solid| face.height(other.cuboid.center) - other.cuboid.reach(face.normal) < -F32_ERROR * other.radius;
-    let others =
-        world.solids.iter().zip(footprints).enumerate().filter(|(i, (other, _))| *i != index && is_behind(other));
-    others.fold(Rect::EMPTY, |all, (_, (_, print))| all.union(print.rect.intersection(own)))
+    let hidden = all.iter().filter(|other| other.index != backdrop.index && is_behind(other.solid));
+    hidden.fold(Rect::EMPTY, |shadow, other| shadow.union(other.footprint.rect.intersection(own)))
 }
 
 fn largest_lit_face(cuboid: &Cuboid, light: &Frustum) -> Option<Plane> {
