@@ -100,7 +100,7 @@ fn sampler(gpu: &Gpu, sampling: Sampling) -> Result<Sampler> {
         .address_mode_v(v);
     let is_smooth = Sampling { wrap: sampling.wrap, ..Sampling::SMOOTH } == sampling;
     let info = match sampling.mip {
-        // On a software driver it would cost most of the frame, for five textures a material.
+        // On a software driver it is slow, and there are five textures to a material.
         _ if is_smooth && gpu.info().kind != vk::PhysicalDeviceType::CPU => {
             Sampler::anisotropic(gpu, Sampler::mipmapped(info))
         }

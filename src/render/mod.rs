@@ -212,8 +212,8 @@ impl Drop for Renderer {
     }
 }
 
-/// The sample count and slide filter. On a software driver MSAA and anisotropic filtering each
-/// cost more than the rest of the frame, so live frames there go without unless the scene asks.
+/// The sample count and slide filter. On a software driver MSAA and anisotropic filtering together
+/// more than double a frame's time, so live frames there go without unless the scene asks.
 fn quality(gpu: &Gpu, scene: &Scene, shot: &Shot) -> (vk::SampleCountFlags, SlideFilter) {
     let render = &scene.description.render;
     let is_frugal = shot.is_live && gpu.info().kind == vk::PhysicalDeviceType::CPU;
