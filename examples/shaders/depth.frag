@@ -10,8 +10,8 @@ layout(location = 0) out vec4 color;
 void main() {
     vec3 light = textureProj(slide, coord).rgb;
     // NEW: the depth map is a slide like any other. What the cube hides takes the cube's depth.
-    // z/w is close to 1 almost everywhere, and the power only spreads it out to be seen.
-    light *= pow(textureProj(map, coord).r, 4.0);
+    // The power only adds contrast.
+    light *= pow(textureProj(map, coord).r, 2.5);
     bool inBeam = all(greaterThan(coord.st, vec2(0.0))) && all(lessThan(coord.st, vec2(coord.q)));
     color = vec4(shade * (0.04 + (inBeam ? 0.9 * light : vec3(0.0))), 1.0);
 }

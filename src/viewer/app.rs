@@ -92,7 +92,11 @@ impl App {
     fn act(&mut self, action: Action, display: &mut Display) -> Result<()> {
         let session = &mut self.session;
         match action {
-            Action::Show(view) => session.edit(|description, _| description.render.view = view),
+            Action::Show(view) => {
+                // The other views keep their caption on screen.
+                session.notice = (view == View::Final).then(|| (format!("{view}: {}", view.caption()), Instant::now()));
+                session.edit(|description, _| description.render.view = view);
+            }
             Action::NextView => session.edit(|description, _| {
                 description.render.view = View::all()[(description.render.view as usize + 1) % View::all().len()];
             }),
