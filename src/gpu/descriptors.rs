@@ -23,9 +23,15 @@ pub enum Binding<'a> {
 pub struct SetLayout {
     layout: Owned<vk::DescriptorSetLayout>,
     name: String,
-    /// The type and count of each binding, and whether its sampler is immutable.
-    shape: Vec<(Type, u32, bool)>,
+    slots: Vec<Slot>,
     pools: RefCell<Pools>,
+}
+
+/// What allocating and writing a set need to know of one binding.
+struct Slot {
+    kind: Type,
+    count: u32,
+    has_immutable_sampler: bool,
 }
 
 #[derive(Default)]
@@ -71,12 +77,13 @@ impl SetLayout {
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&described);
         // SAFETY: passed on to the caller.
         let layout = Owned::new(gpu, name, |device| unsafe { device.create_descriptor_set_layout(&info, None) })?;
-        let shape = described
-            .iter()
-            .zip(&samplers)
-            .map(|(binding, sampler)| (binding.descriptor_type, binding.descriptor_count, sampler.is_some()))
-            .collect();
-        Ok(Self { layout, name: name.into(), shape, pools: RefCell::default() })
+        let slot = |binding: &vk::DescriptorSetLayoutBinding<'_>| Slot {
+            kind: binding.descriptor_type,
+            count: binding.descriptor_count,
+            has_immutable_sampler: !binding.p_immutable_samplers.is_null(),
+        };
+        let slots = described.iter().map(slot).collect();
+        Ok(Self { layout, name: name.into(), slots, pools: RefCell::default() })
     }
 
     pub(super) fn raw(&self) -> vk::DescriptorSetLayout {
@@ -105,7 +112,7 @@ impl SetLayout {
             gpu.call("allocating a descriptor set", |device| unsafe { device.allocate_descriptor_sets(&info) })?[0];
         gpu.name(set, name);
 
-        for (number, &(kind, count, is_immutable)) in (0..).zip(&self.shape) {
+        for (number, &Slot { kind, count, has_immutable_sampler }) in (0..).zip(&self.slots) {
             let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(number).descriptor_type(kind);
             let mut textures: Vec<vk::DescriptorImageInfo>;
             let write = if kind == Type::UNIFORM_BUFFER {
@@ -113,7 +120,7 @@ impl SetLayout {
             } else {
                 textures = images.split_off(..count as usize).expect("an image for each element").to_vec();
                 // A portability driver may refuse a compare sampler here, even though it would be ignored.
-                if is_immutable {
+                if has_immutable_sampler {
                     textures[0].sampler = vk::Sampler::null();
                 }
                 write.image_info(&textures)
@@ -129,9 +136,8 @@ impl SetLayout {
         let mut pools = self.pools.borrow_mut();
         if pools.sets_left == 0 {
             let sets = 4 << pools.all.len().min(10);
-            let size =
-                |&(ty, count, _): &(Type, u32, bool)| vk::DescriptorPoolSize { ty, descriptor_count: count * sets };
-            let sizes: Vec<vk::DescriptorPoolSize> = self.shape.iter().map(size).collect();
+            let size = |slot: &Slot| vk::DescriptorPoolSize { ty: slot.kind, descriptor_count: slot.count * sets };
+            let sizes: Vec<vk::DescriptorPoolSize> = self.slots.iter().map(size).collect();
             let info = vk::DescriptorPoolCreateInfo::default().max_sets(sets).pool_sizes(&sizes);
             let name = format!("{} pool", self.name);
             // SAFETY: every count is positive.

@@ -33,7 +33,7 @@ pub struct ImageRef {
 impl ImageRef {
     /// The whole image, as a render area or a scissor.
     pub fn area(&self) -> vk::Rect2D {
-        vk::Extent2D { width: self.size.x, height: self.size.y }.into()
+        super::rectangle(UVec2::ZERO, self.size)
     }
 
     /// Whether writing to this format applies the sRGB curve.

@@ -16,6 +16,11 @@ impl Rect {
         Self { min: center - half_size, max: center + half_size }
     }
 
+    /// Grown to hold `point`.
+    pub fn including(self, point: DVec2) -> Self {
+        self.union(Self { min: point, max: point })
+    }
+
     pub fn is_empty(&self) -> bool {
         self.min.x > self.max.x || self.min.y > self.max.y
     }

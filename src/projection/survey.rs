@@ -45,10 +45,7 @@ impl Footprint {
     fn of_points(frustum: &Frustum, points: impl IntoIterator<Item = DVec3>) -> Self {
         let all = points.into_iter().fold(Self::EMPTY, |all, point| {
             let on_window = point.xy() / frustum.q(point.z);
-            Self {
-                rect: all.rect.union(Rect { min: on_window, max: on_window }),
-                depth: all.depth.union(DepthRange::around(point.z, 0.0)),
-            }
+            Self { rect: all.rect.including(on_window), depth: all.depth.union(DepthRange::around(point.z, 0.0)) }
         });
         Self { rect: all.rect.intersection(frustum.window), ..all }
     }

@@ -36,8 +36,7 @@ fn shadowed_area(world: &World<'_>, backdrop: usize, view: &FittedView) -> Rect 
     let (cuboid, sides) = (&world.solids[backdrop].cuboid, view.frustum.sides());
     let in_picture = |planes: &[Plane]| {
         let corners = clipped_corners(cuboid, planes.iter().chain(&world.camera_planes));
-        let places = corners.into_iter().map(|corner| world.camera.in_picture(corner));
-        places.fold(Rect::EMPTY, |all, place| all.union(Rect { min: place, max: place }))
+        corners.into_iter().map(|corner| world.camera.in_picture(corner)).fold(Rect::EMPTY, Rect::including)
     };
     let mapped = in_picture(&sides);
     if mapped.is_empty() || view.casters.len() > MOST_TRACED_CASTERS {
