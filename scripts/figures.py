@@ -87,6 +87,7 @@ def speed() -> None:
     cases.update({f"`{scene.stem}`": [scene.stem] for scene in sorted((ROOT / "scenes").glob("*.toml"))})
     for key in ("slide_filter=anisotropic", "msaa=4"):
         cases[f"`projector --set render.{key}`"] = ["projector", "--set", f"render.{key}"]
+    cases["`street --set render.contact_shadows=true`"] = ["street", "--set", "render.contact_shadows=true"]
     times = frame_times({name: [*arguments, "--window"] for name, arguments in cases.items()})
     table(["`gobo bench --window`", "ms a frame"], ([name, f"{time:.0f}"] for name, time in times.items()))
 

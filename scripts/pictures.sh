@@ -44,6 +44,7 @@ cards="q-coordinate --set camera.fov=45"
 picture q-coordinate 450x254 "$cards" "$cards --set study.perspective=false"
 picture slide-filter 300x200 "headlights --set render.slide_filter=nearest" headlights "headlights --view footprint"
 picture bias 800x380 "bias --set camera.fov=33"
+picture corner 450x254 "benches/accuracy/sealed.toml --set render.contact_shadows=false" benches/accuracy/sealed.toml
 picture filtering 800x450 "filtering --set camera.fov=30"
 picture bleeding 450x254 bleeding "bleeding --set light.0.filter=moments"
 near="spotlight --set light.0.near=0.0002 --set light.0.far=30 --set study.format=d16"

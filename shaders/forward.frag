@@ -7,10 +7,8 @@
 #include "include/surface.glsl"
 #include "include/beam.glsl"
 #include "include/bias.glsl"
+#include "include/contact.glsl"
 #include "include/shading.glsl"
-#include "include/lookup.glsl"
-#include "include/views.glsl" // anyShadow: cascades, cubes and the other filters
-#include "glass/lookup.glsl" // tint
 
 layout(location = 0) out vec4 outColor;
 
@@ -24,16 +22,15 @@ void main() {
         vec3 arriving = light.color * fading(vBeamCoord, surface.position);
         // Every fragment makes these two lookups, in the beam or not: textureProj needs its neighbours.
         if (HAS_SLIDE) arriving *= slide(vBeamCoord);
-        if (HAS_BASIC_SHADOW) arriving *= shadow(biased(vShadowCoord, light.views[0], surface, toLight));
+        if (HAS_SHADOW) arriving *= shadow(biased(vShadowCoord, light.views[0], surface, toLight));
 
         if (inBeam(vBeamCoord, surface.position) && !isTurnedAway(surface, toLight)) {
-            if (HAS_SHADOW && !HAS_BASIC_SHADOW) arriving *= anyShadow(surface, toLight, gl_FragCoord.xy);
-            if (HAS_TINT) arriving *= tint(surface, toLight);
+            if (HAS_CONTACT) arriving *= contactShadow(surface, toLight);
             color += arriving * reflected(appearance, toLight);
         }
     }
-
     outColor = toTarget(color, appearance.alpha);
+
     // Last, because a discarded fragment no longer helps its neighbours with derivatives.
     if (isHole()) discard;
 }

@@ -1,4 +1,4 @@
-// The light of one lamp that the air scatters toward the eye: the slide and the shadow test again, at
+// What the air takes of one light and scatters toward the eye: the slide and the shadow test again, at
 // points along the ray. docs/haze.md has the maths.
 
 #include "haze/rays.glsl"
@@ -40,7 +40,7 @@ vec2 litSpan(Ray ray, float closest, float missedBy) {
 // Air has no surface to shadow itself, so it needs no bias, and the steps do the filtering.
 vec3 shadowInAir(vec3 position) {
     ShadowView view = light.views[chooseView(position).first];
-    vec4 coord = view.textureMatrix * vec4(position, 1.0);
+    vec4 coord = inView(view, position);
     coord.p = max(coord.p, 0.0);
     if (haze.hasLinearDepth != 0 && LIGHT_KIND != SUN) {
         coord.p = coord.q * max(view.depthRange.y - coord.q, 0.0) / (view.depthRange.y - view.depthRange.x);
@@ -69,12 +69,13 @@ vec3 scatteredAt(vec3 position, vec3 rayDirection, float slideLevel) {
 }
 
 void main() {
-    Ray ray = cameraRay(floor(gl_FragCoord.xy) * haze.shrink + 0.5 * haze.shrink - 0.01, 0);
+    vec2 place = gl_FragCoord.xy * haze.shrink - 0.01;
+    Ray ray = cameraRay(min(place, vec2(haze.lastPixel) + 0.5), 0);
     float closest = dot(light.position.xyz - ray.origin, ray.direction);
     float missedBy = distance(light.position.xyz, ray.origin + ray.direction * closest);
     vec2 span = litSpan(ray, closest, missedBy);
 
-    // The steps are of equal angle, as seen from a pivot beside the ray. From the lamp itself, that
+    // The steps are of equal angle, as seen from a pivot beside the ray. From the light itself, that
     // makes them short where the inverse-square law makes it bright. Otherwise they lengthen slowly.
     bool fallsOff = FADES && light.throwSquared > 0.0;
     float pivot = fallsOff ? closest : span.x;

@@ -4,16 +4,15 @@
 #include "include/frame.glsl"
 
 layout(push_constant) uniform Haze {
-    vec3 topLeft; // of the camera's window, from its centre
-    float density;
-    vec3 perColumn;
-    float forward; // Henyey-Greenstein g
-    vec3 perRow;
-    float scale; // a distance that is typical of the picture
     vec3 background;
-    float farthest; // where a ray that meets nothing ends
+    float density;
+    vec2 topLeft; // on the camera's window
+    vec2 perPixel;
     vec2 depthRange;
     ivec2 lastPixel;
+    float forward; // Henyey-Greenstein g
+    float scale; // a distance that is typical of the picture
+    float farthest; // where a ray that meets nothing ends
     int shrink; // pixels to a side of one texel of the haze
     uint hasLinearDepth; // the study switch
 } haze;
@@ -33,14 +32,14 @@ struct Ray {
 
 // Through a place in the picture, in pixels.
 Ray cameraRay(vec2 place, int sampleIndex) {
-    float depth = texelFetch(cameraDepth, min(ivec2(place), haze.lastPixel), sampleIndex).r;
+    float depth = texelFetch(cameraDepth, ivec2(place), sampleIndex).r;
     float near = haze.depthRange.x, far = haze.depthRange.y;
-    vec3 onWindow = haze.topLeft + haze.perColumn * place.x + haze.perRow * place.y;
-
-    Ray ray = Ray(onWindow, frame.forward, mix(far, near, depth), depth == 0.0);
+    vec2 onWindow = haze.topLeft + haze.perPixel * place;
+    vec3 across = vec3(onWindow, 0.0) * mat3(frame.view);
+    Ray ray = Ray(across, frame.forward, mix(far, near, depth), depth == 0.0);
     if (frame.eye.w != 0.0) {
-        vec3 along = frame.forward + onWindow;
-        ray = Ray(vec3(0.0), normalize(along), length(along) * near * far / mix(near, far, depth), depth == 0.0);
+        float slant = length(vec3(onWindow, 1.0));
+        ray = Ray(vec3(0.0), (frame.forward + across) / slant, slant * near * far / mix(near, far, depth), depth == 0.0);
     }
     ray.end = ray.meetsNothing ? haze.farthest : min(ray.end, haze.farthest);
     return ray;

@@ -10,6 +10,7 @@ layout(set = FRAME_SET, binding = 0) uniform Frame {
     vec3 ambient; // times exposure
     float environmentScale;
     vec2 atlasTexel; // 1 / the atlas's size
+    float windowHeight; // of the camera's view: at a depth of 1, if it has perspective
 } frame;
 
 // Every light's shadow maps, twice: to be compared with, and to be read.
@@ -20,6 +21,7 @@ layout(set = FRAME_SET, binding = 3) uniform sampler2D momentAtlas;
 // With glass: the colour that it lets through, tile for tile.
 layout(set = FRAME_SET, binding = 4) uniform sampler2D tintAtlas;
 layout(set = FRAME_SET, binding = 5) uniform sampler2D environment;
+layout(set = FRAME_SET, binding = 6) uniform sampler2D contactDepth;
 
 // From `position` to a point, or along a direction if its w is 0.
 vec3 toward(vec4 point, vec3 position) {

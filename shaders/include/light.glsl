@@ -3,7 +3,7 @@
 struct ShadowView {
     mat4 textureMatrix; // tile x scale-and-bias x projection x view
     vec4 tile; // where a lookup may be centred: min s, min t, max s, max t
-    vec4 region; // what a cascade answers for: its centre and half its size, in s and t
+    vec4 region; // what a cascade answers for: its centre and half its size, in the first view's s and t
     vec3 texelRight; // the edges of one texel in the world, where q = 1
     float texelSize;
     vec3 texelUp;

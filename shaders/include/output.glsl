@@ -19,8 +19,8 @@ vec3 fromSrgb(vec3 color) {
 // not to rings. A colour that the picture can hold exactly stays as it is.
 vec3 dithered(vec3 color) {
     // The slope of the sRGB curve, or a little less.
-    vec3 step = max(1.4 * sqrt(max(color, 0.0)) + 0.85 * color, 1.0 / 12.92) / 255.0;
-    return color + step * 0.9 * (noise(gl_FragCoord.xy) - 0.5);
+    vec3 slope = max(1.4 * sqrt(max(color, 0.0)) + 0.85 * color, 1.0 / 12.92);
+    return color + slope * ((noise(gl_FragCoord.xy) - 0.5) * (0.9 / 255.0));
 }
 
 // Leaves colours alone up to a knee, so a slide keeps its own. Above it all three channels are

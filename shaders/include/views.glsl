@@ -5,7 +5,7 @@
 
 // Where the view is chosen for each fragment, the vertex shader cannot know its matrix.
 vec4 shadowCoord(ShadowView view, vec3 position) {
-    return SHADOW_VIEWS == ONE_VIEW && !HAS_CASCADES ? vShadowCoord : view.textureMatrix * vec4(position, 1.0);
+    return SHADOW_VIEWS == ONE_VIEW && !HAS_CASCADES ? vShadowCoord : inView(view, position);
 }
 
 float shadowInView(ShadowView view, Surface surface, vec3 toLight, vec2 pixel) {
@@ -17,11 +17,13 @@ float shadowInView(ShadowView view, Surface surface, vec3 toLight, vec2 pixel) {
 // The share of the light that no caster stops. `pixel` seeds the filters that are noisy.
 float anyShadow(Surface surface, vec3 toLight, vec2 pixel) {
     ViewChoice choice = chooseView(surface.position);
-    // A loop, so that the filter's code is there only once.
-    float lit = 0.0;
-    for (int turn = 0; turn < (choice.share < 1.0 ? 2 : 1); turn++) {
-        float weight = turn == 0 ? choice.share : 1.0 - choice.share;
-        lit += weight * shadowInView(light.views[turn == 0 ? choice.first : choice.second], surface, toLight, pixel);
-    }
+    // A loop, so that the filter's code is there only once. Only where a cascade fades out does it go round again.
+    float lit = 0.0, covered = 0.0;
+    do {
+        bool isFirst = covered == 0.0;
+        float weight = isFirst ? choice.share : 1.0 - covered;
+        lit += weight * shadowInView(light.views[isFirst ? choice.first : choice.second], surface, toLight, pixel);
+        covered = isFirst ? choice.share : 1.0;
+    } while (covered < 1.0);
     return lit;
 }

@@ -9,9 +9,12 @@
 #include "include/bias.glsl"
 #include "study/lookup.glsl"
 #include "include/views.glsl"
+#include "include/contact.glsl"
 #include "glass/lookup.glsl"
 
 layout(constant_id = 36) const bool NO_GUARD = false;
+// Whether the picture is drawn by forward.frag, and not by any_shadow.frag.
+const bool HAS_BASIC_SHADOW = SHADOW_VIEWS == ONE_VIEW && !HAS_CASCADES && SHADOW_FILTER == PCF && !HAS_TINT;
 const bool IS_SWITCHED = DIVIDE_BY_HAND || COMPARE_IN_SHADER || LINEAR_DEPTH || SIXTEEN_BITS || MANUAL_BIAS;
 
 // The divide forgets the sign of q: (-s, -t, -q) lands on the same texel as (s, t, q).
@@ -33,6 +36,7 @@ float visibility(Surface surface, vec2 pixel) {
     if (!HAS_SHADOW) return isInBeam ? 1.0 : 0.0;
 
     bool isReached = isInBeam && !isTurnedAway(surface, toLight);
+    if (HAS_CONTACT && contactShadow(surface, toLight) == 0.0) isReached = false;
     if (HAS_BASIC_SHADOW && !IS_SWITCHED) {
         float lit = shadow(biased(vShadowCoord, light.views[0], surface, toLight));
         return isReached ? lit : 0.0;

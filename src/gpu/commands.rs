@@ -50,6 +50,13 @@ impl ImageUse {
     pub const SAMPLED: Self =
         Self::new(Stage::FRAGMENT_SHADER, Access::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL);
 
+    /// Read by a copy or a blit.
+    pub(crate) const COPIED_FROM: Self =
+        Self::new(Stage::ALL_TRANSFER, Access::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL);
+    /// Written by one.
+    pub(crate) const COPIED_TO: Self =
+        Self::new(Stage::ALL_TRANSFER, Access::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL);
+
     /// Any other use.
     pub const fn new(stage: Stage, access: Access, layout: Layout) -> Self {
         Self { stage, access, layout }
@@ -131,7 +138,8 @@ impl Commands {
     }
 
     pub(super) fn begin(&mut self) -> Result<()> {
-        (self.has_bound_pipeline, self.has_bound_data) = Default::default();
+        self.has_bound_pipeline = false.into();
+        self.has_bound_data = false.into();
         self.wait()?;
         let info = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         // SAFETY: after the wait, the GPU is done with the pool and the fence.
@@ -237,6 +245,24 @@ impl Commands {
         unsafe {
             self.device().cmd_begin_rendering(self.raw, &rendering);
             self.set_viewport(image.area());
+        }
+    }
+
+    /// The same for `area` of a depth attachment, with no colour.
+    ///
+    /// # Safety
+    /// The image is in `DEPTH_STENCIL_ATTACHMENT_OPTIMAL`, `area` lies within it, and no rendering is in progress.
+    pub(crate) unsafe fn begin_depth(&self, image: &ImageRef, area: vk::Rect2D, load: vk::AttachmentLoadOp) {
+        let depth = vk::RenderingAttachmentInfo::default()
+            .image_view(image.view)
+            .image_layout(ImageUse::DEPTH_ATTACHMENT.layout)
+            .load_op(load)
+            .store_op(vk::AttachmentStoreOp::STORE);
+        let rendering = vk::RenderingInfo::default().render_area(area).layer_count(1).depth_attachment(&depth);
+        // SAFETY: passed on to the caller.
+        unsafe {
+            self.device().cmd_begin_rendering(self.raw, &rendering);
+            self.set_viewport(area);
         }
     }
 

@@ -3,8 +3,15 @@
 use crate::error::{Result, fail};
 use std::env::consts::OS;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
+/// It stays loaded. Were it let go after a query, it would have to load every driver again.
 pub(super) fn load_entry() -> Result<ash::Entry> {
+    static ENTRY: OnceLock<Result<ash::Entry>> = OnceLock::new();
+    ENTRY.get_or_init(find_entry).clone()
+}
+
+fn find_entry() -> Result<ash::Entry> {
     // SAFETY: the Vulkan loader runs nothing on load that we must guard against.
     let cause = match unsafe { ash::Entry::load() } {
         Ok(entry) => return Ok(entry),

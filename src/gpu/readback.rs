@@ -1,7 +1,7 @@
 //! Copies from the device back to the CPU.
 
 use super::memory::Place;
-use super::upload::{COPIED_FROM, is_rgba8, level_zero};
+use super::upload::{is_rgba8, level_zero};
 use super::{Buffer, Commands, Gpu, Image, ImageRef, ImageUse};
 use crate::error::{Result, ensure};
 use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
@@ -31,9 +31,15 @@ impl Commands {
         // SAFETY: passed on to the caller.
         unsafe {
             // Read after write: the copy reads what was drawn.
-            self.image_barrier(image, ImageUse::COLOR_ATTACHMENT, COPIED_FROM);
+            self.image_barrier(image, ImageUse::COLOR_ATTACHMENT, ImageUse::COPIED_FROM);
             let region = [level_zero(image.size).buffer_offset(offset)];
-            self.device().cmd_copy_image_to_buffer(self.raw(), image.image, COPIED_FROM.layout, buffer.raw(), &region);
+            self.device().cmd_copy_image_to_buffer(
+                self.raw(),
+                image.image,
+                ImageUse::COPIED_FROM.layout,
+                buffer.raw(),
+                &region,
+            );
             // Read after write: a fence alone does not make the copy visible to the CPU.
             self.memory_barrier((Stage::COPY, Access::TRANSFER_WRITE), (Stage::HOST, Access::HOST_READ));
         }

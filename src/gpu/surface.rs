@@ -47,6 +47,11 @@ impl Surface {
         Ok((Gpu::open(instance, options, Some(&presents))?, surface))
     }
 
+    /// Has the loader load the drivers, which is slow. Nothing needs this, but it can be done on any thread.
+    pub fn load_drivers() {
+        is_offered(khr::surface::NAME);
+    }
+
     /// False under RenderDoc, whose layer hides the extension.
     pub fn supports_wayland() -> bool {
         is_offered(khr::wayland_surface::NAME)

@@ -4,15 +4,11 @@
 use super::memory::Place;
 use super::{Buffer, Commands, Gpu, Image, ImageRef, ImageUse};
 use crate::error::{Result, ensure};
-use ash::vk::{self, AccessFlags2 as Access, ImageLayout as Layout, PipelineStageFlags2 as Stage};
+use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
 use glam::{UVec2, uvec2};
 
 /// Anything larger goes in pieces, and between them another thread's frames get their turn at the queue.
-const STAGING_BYTES: usize = 4 << 20;
-
-const COPIED_TO: ImageUse = ImageUse::new(Stage::ALL_TRANSFER, Access::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL);
-pub(super) const COPIED_FROM: ImageUse =
-    ImageUse::new(Stage::ALL_TRANSFER, Access::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL);
+const STAGING_BYTES: usize = 2 << 20;
 
 /// What it makes is complete after [`Self::finish`], and must live until then. After an error, drop it.
 pub(crate) struct Uploader {
@@ -67,11 +63,11 @@ impl Uploader {
         // SAFETY: each barrier names the layout that the one before left, and no rendering is in progress.
         unsafe {
             // No hazard: the new image only needs a layout.
-            self.commands.image_barrier(&image, ImageUse::NONE, COPIED_TO);
+            self.commands.image_barrier(&image, ImageUse::NONE, ImageUse::COPIED_TO);
             self.copy_to_level_zero(&image, rgba)?;
             fill_mip_chain(&self.commands, &image, levels);
             // Read after write: shaders sample what the blits wrote.
-            self.commands.image_barrier(&image, COPIED_FROM, ImageUse::SAMPLED);
+            self.commands.image_barrier(&image, ImageUse::COPIED_FROM, ImageUse::SAMPLED);
         }
         Ok(image)
     }
@@ -92,7 +88,7 @@ impl Uploader {
         // SAFETY: each barrier names the layout that the one before left, and each level is checked.
         unsafe {
             // No hazard: the new image only needs a layout.
-            self.commands.image_barrier(&image, ImageUse::NONE, COPIED_TO);
+            self.commands.image_barrier(&image, ImageUse::NONE, ImageUse::COPIED_TO);
             for (level, texels) in (0_u32..).zip(levels) {
                 ensure!(
                     texels.len() == (size >> level).element_product() as usize,
@@ -101,10 +97,16 @@ impl Uploader {
                 let region = level_zero(size >> level).image_subresource(color_level(level));
                 let region = region.buffer_offset(self.stage(bytemuck::cast_slice(texels))?);
                 let (raw, staging) = (self.commands.raw(), self.staging.raw());
-                self.gpu.device().cmd_copy_buffer_to_image(raw, staging, image.image, COPIED_TO.layout, &[region]);
+                self.gpu.device().cmd_copy_buffer_to_image(
+                    raw,
+                    staging,
+                    image.image,
+                    ImageUse::COPIED_TO.layout,
+                    &[region],
+                );
             }
             // Read after write: shaders sample what was copied.
-            self.commands.image_barrier(&image, COPIED_TO, ImageUse::SAMPLED);
+            self.commands.image_barrier(&image, ImageUse::COPIED_TO, ImageUse::SAMPLED);
         }
         Ok(image)
     }
@@ -117,9 +119,9 @@ impl Uploader {
         // SAFETY: passed on to the caller.
         unsafe {
             // Write after read, by the first blit, and then read after write.
-            self.commands.levels_barrier(image, 0, 1, ImageUse::SAMPLED, COPIED_TO);
+            self.commands.levels_barrier(image, 0, 1, ImageUse::SAMPLED, ImageUse::COPIED_TO);
             self.copy_to_level_zero(image, rgba)?;
-            self.commands.levels_barrier(image, 0, 1, COPIED_TO, ImageUse::SAMPLED);
+            self.commands.levels_barrier(image, 0, 1, ImageUse::COPIED_TO, ImageUse::SAMPLED);
         }
         Ok(())
     }
@@ -136,7 +138,13 @@ impl Uploader {
             let (raw, staging) = (self.commands.raw(), self.staging.raw());
             // SAFETY: passed on to the caller.
             unsafe {
-                self.gpu.device().cmd_copy_buffer_to_image(raw, staging, image.image, COPIED_TO.layout, &[region])
+                self.gpu.device().cmd_copy_buffer_to_image(
+                    raw,
+                    staging,
+                    image.image,
+                    ImageUse::COPIED_TO.layout,
+                    &[region],
+                )
             };
             first_row += rows;
         }
@@ -184,11 +192,17 @@ impl Commands {
         // SAFETY: passed on to the caller.
         unsafe {
             // Write after read: the last frame may still be sampling the old pixels.
-            self.image_barrier(image, ImageUse::SAMPLED.discarded(), COPIED_TO);
-            self.device().cmd_copy_buffer_to_image(self.raw(), staging.raw(), image.image, COPIED_TO.layout, &region);
+            self.image_barrier(image, ImageUse::SAMPLED.discarded(), ImageUse::COPIED_TO);
+            self.device().cmd_copy_buffer_to_image(
+                self.raw(),
+                staging.raw(),
+                image.image,
+                ImageUse::COPIED_TO.layout,
+                &region,
+            );
             fill_mip_chain(self, image, Image::full_chain(image.size));
             // Read after write: shaders sample what the blits wrote.
-            self.image_barrier(image, COPIED_FROM, ImageUse::SAMPLED);
+            self.image_barrier(image, ImageUse::COPIED_FROM, ImageUse::SAMPLED);
         }
     }
 }
@@ -232,7 +246,7 @@ unsafe fn fill_mip_chain(commands: &Commands, image: &ImageRef, levels: u32) {
         // SAFETY: passed on to the caller.
         unsafe {
             // Read after write: this level is complete, and becomes the source of the next.
-            commands.levels_barrier(image, level, 1, COPIED_TO, COPIED_FROM);
+            commands.levels_barrier(image, level, 1, ImageUse::COPIED_TO, ImageUse::COPIED_FROM);
             if level + 1 < levels {
                 let blit = vk::ImageBlit::default()
                     .src_subresource(color_level(level))
@@ -243,9 +257,9 @@ unsafe fn fill_mip_chain(commands: &Commands, image: &ImageRef, levels: u32) {
                 commands.device().cmd_blit_image(
                     raw,
                     image,
-                    COPIED_FROM.layout,
+                    ImageUse::COPIED_FROM.layout,
                     image,
-                    COPIED_TO.layout,
+                    ImageUse::COPIED_TO.layout,
                     &[blit],
                     vk::Filter::LINEAR,
                 );

@@ -4,15 +4,16 @@
 
 use super::draw_lists::{DrawList, ListKind};
 use super::draws::Draw;
+use super::lighting::LightFeatures;
 use super::lights::LightPlan;
 use super::reach::Scissor;
-use crate::projection::bounds::{Cuboid, Plane, Rect};
+use crate::projection::bounds::{Plane, Rect};
 use crate::projection::fitted_view::FittedView;
 use crate::projection::frustum::Frustum;
 use crate::projection::scene_bounds::SceneBounds;
 use crate::scene::Scene;
-use crate::scene::geometry::Geometry;
-use glam::{DVec2, UVec2};
+use crate::scene::geometry::{Geometry, Placement};
+use glam::{DVec2, DVec3, UVec2};
 
 /// Past this many, casters are not traced one by one: their shadows would cover the map anyway.
 const MOST_TRACED_CASTERS: usize = 16;
@@ -47,6 +48,7 @@ pub fn unshadowed_uses(scene: &Scene, kinds: &[ListKind]) -> Vec<(ListKind, usiz
 pub fn cut_floors(
     lists: Vec<DrawList>,
     scene: &Scene,
+    placement: &Placement,
     bounds: &SceneBounds<'_>,
     lights: &[LightPlan],
     size: UVec2,
@@ -55,7 +57,7 @@ pub fn cut_floors(
     let least_saving = LEAST_SAVING * size.as_dvec2().element_product();
     let mut cut = Vec::new();
     for list in lists {
-        let has_shadow = list.kind != list.kind.unshadowed();
+        let has_shadow = list.kind.light.is_some_and(LightFeatures::has_shadow);
         let Some(light) = list.light.filter(|_| has_shadow && list.scissor.pixels() >= least_saving) else {
             cut.push(list);
             continue;
@@ -65,7 +67,9 @@ pub fn cut_floors(
             let mut shadowed = list.scissor;
             if let Some(floor) = floor_of(&scene.geometry, &floors, &draw) {
                 let views = lights[light].views.iter().filter_map(|view| view.fitted.as_ref());
-                let area = views.map(|view| shadowed_area(bounds, floor, view)).fold(Rect::EMPTY, Rect::union);
+                let area = views
+                    .map(|view| shadowed_area(&scene.geometry, placement, bounds, floor, view))
+                    .fold(Rect::EMPTY, Rect::union);
                 shadowed = Scissor::around(area, size).within(list.scissor);
             }
             if list.scissor.pixels() - shadowed.pixels() < least_saving {
@@ -89,7 +93,13 @@ fn floor_of(geometry: &Geometry, floors: &[usize], draw: &Draw) -> Option<usize>
 }
 
 /// The part of the picture in which a shadow from `view` can fall on `floor`.
-fn shadowed_area(bounds: &SceneBounds<'_>, floor: usize, view: &FittedView) -> Rect {
+fn shadowed_area(
+    geometry: &Geometry,
+    placement: &Placement,
+    bounds: &SceneBounds<'_>,
+    floor: usize,
+    view: &FittedView,
+) -> Rect {
     let floor = &bounds.objects[floor].cuboid;
     let mapped = bounds.area_of(floor, &view.frustum.sides());
     if mapped.is_empty() || view.casters.len() > MOST_TRACED_CASTERS {
@@ -99,7 +109,7 @@ fn shadowed_area(bounds: &SceneBounds<'_>, floor: usize, view: &FittedView) -> R
     let spread = view.border * view.frustum.window.size() / view.texels.as_dvec2() + view.penumbra;
     let mut area = Rect::EMPTY;
     for &caster in &view.casters {
-        match shadow_volume(&view.frustum, &bounds.objects[caster as usize].cuboid, spread) {
+        match shadow_volume(&view.frustum, &geometry.hull(placement, caster as usize), spread) {
             Some(planes) => area = area.union(bounds.area_of(floor, &planes)),
             None => return mapped,
         }
@@ -107,17 +117,22 @@ fn shadowed_area(bounds: &SceneBounds<'_>, floor: usize, view: &FittedView) -> R
     area.intersection(mapped)
 }
 
-/// Planes around all that a box hides from a light: an octagon about its outline, drawn out along
-/// the rays. `None` if the box reaches behind the light.
-fn shadow_volume(light: &Frustum, caster: &Cuboid, spread: DVec2) -> Option<[Plane; 8]> {
-    let corners = caster.corners().map(|corner| light.pose.to_view(corner));
-    let outline = corners.map(|corner| corner.truncate() / light.q(corner.z));
+/// Planes around all that a caster hides from a light: an octagon about its outline, drawn out along
+/// the rays. `None` if it reaches behind the light.
+fn shadow_volume(light: &Frustum, hull: &[DVec3], spread: DVec2) -> Option<[Plane; 8]> {
+    let mut outline = Vec::with_capacity(hull.len());
+    for point in hull.iter().map(|&point| light.pose.to_view(point)) {
+        if light.q(point.z) <= 0.0 {
+            return None;
+        }
+        outline.push(point.truncate() / light.q(point.z));
+    }
     let side = |eighth: usize| {
         let inward = DVec2::from_angle(eighth as f64 * std::f64::consts::FRAC_PI_4);
         let edge = outline.iter().map(|point| point.dot(inward)).fold(f64::INFINITY, f64::min);
         light.side(inward, edge - spread.dot(inward.abs()))
     };
-    corners.iter().all(|corner| light.q(corner.z) > 0.0).then(|| std::array::from_fn(side))
+    Some(std::array::from_fn(side))
 }
 
 /// Above, below, left and right.

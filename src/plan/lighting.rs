@@ -2,12 +2,14 @@
 
 use crate::scene::Scene;
 use crate::scene::choices::{LightKind, ShadowFilter};
-use crate::scene::light::ShadowViews;
+use crate::scene::light::{Light, ShadowViews};
 use std::ops::Range;
 
-/// A light in the base pass spares a pass over the geometry. Among many that is a small share,
-/// and not worth a second set of pipelines, nor that light's cost at every pixel.
+/// A light in the base pass spares a pass over the geometry, but is paid for at every pixel. Among many
+/// lights that pass is a small share, and not worth a second set of pipelines.
 const MOST_LIGHTS_TO_SHARE_THE_BASE: usize = 4;
+/// With fewer, a light that its beam or range confines to a scissor is cheaper to add.
+const LEAST_TRIANGLES_TO_SHARE_THE_BASE: usize = 50_000;
 
 #[derive(Clone, Debug)]
 pub struct Lighting {
@@ -15,19 +17,29 @@ pub struct Lighting {
     pub added: Range<usize>,
     /// Whether a light that is no sun may have cascades, which take pipelines of their own.
     pub may_cascade: bool,
+    /// Whether floors may be cut into parts with and without a shadow, which do too.
+    pub may_cut_floors: bool,
 }
 
 impl Lighting {
     pub fn all(scene: &Scene) -> Self {
         let count = scene.lights.len();
-        match count {
-            1..=MOST_LIGHTS_TO_SHARE_THE_BASE => Self { base: Some(0), added: 1..count, may_cascade: true },
-            _ => Self { base: None, added: 0..count, may_cascade: true },
-        }
+        let is_confined = |light: &Light| light.has_beam() || light.range().is_some();
+        let is_heavy = scene.geometry.triangle_count >= LEAST_TRIANGLES_TO_SHARE_THE_BASE;
+        let shares_base = match count {
+            1 => true,
+            2..=MOST_LIGHTS_TO_SHARE_THE_BASE => is_heavy || !is_confined(&scene.lights[0]),
+            _ => false,
+        };
+        if shares_base { Self::new(Some(0), 1..count) } else { Self::new(None, 0..count) }
     }
 
     pub fn only(light: usize) -> Self {
-        Self { base: Some(light), added: 0..0, may_cascade: true }
+        Self::new(Some(light), 0..0)
+    }
+
+    fn new(base: Option<usize>, added: Range<usize>) -> Self {
+        Self { base, added, may_cascade: true, may_cut_floors: true }
     }
 }
 
@@ -58,11 +70,20 @@ impl LightFeatures {
             filter: if light.is_area() { ShadowFilter::Pcf } else { light.settings.filter },
             has_tint: scene.has_tint(),
         };
-        if features.views == ShadowViews::None { features.unshadowed() } else { features }
+        if features.has_shadow() { features } else { features.unshadowed() }
+    }
+
+    pub fn has_shadow(self) -> bool {
+        self.views != ShadowViews::None
+    }
+
+    /// Whether its shadow, if it has one, is a single view with the default filter and no tint.
+    pub fn is_basic(self) -> bool {
+        self.views != ShadowViews::Cube && !self.has_cascades && self.filter == ShadowFilter::Pcf && !self.has_tint
     }
 
     pub fn with_cascades(self) -> Self {
-        Self { has_cascades: self.views != ShadowViews::None, ..self }
+        Self { has_cascades: self.has_shadow(), ..self }
     }
 
     pub fn unshadowed(self) -> Self {

@@ -51,7 +51,8 @@ pub fn plan_lights(
     scene: &Scene,
     bounds: &SceneBounds<'_>,
     atlas: &AtlasLayout,
-    (time, sample): (f64, Sample),
+    time: f64,
+    sample: Sample,
     fits: &mut FitCache,
 ) -> Vec<LightPlan> {
     let mut plans = Vec::new();

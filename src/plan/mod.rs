@@ -3,6 +3,7 @@
 
 pub mod area_light;
 pub mod camera;
+mod casters;
 mod detail;
 pub mod draw_lists;
 pub mod draws;
@@ -23,6 +24,7 @@ use crate::scene::animation::deformable::Bend;
 use crate::scene::geometry::{Geometry, Placement};
 use area_light::Sample;
 use camera::CameraPlan;
+use casters::Casters;
 use draw_lists::{DrawList, ListKind};
 use draws::{CameraDraws, CameraInstance, CasterInstance, Draw};
 use fit_cache::FitCache;
@@ -39,6 +41,8 @@ pub struct FramePlan {
     pub lists: Vec<DrawList>,
     /// All that the camera sees, once.
     pub visible: Vec<Draw>,
+    /// For contact shadows: the casters among that, to be drawn as from a light.
+    pub contact_draws: Vec<Draw>,
     pub camera_instances: Vec<CameraInstance>,
     pub caster_instances: Vec<CasterInstance>,
     pub bends: Vec<Bend>,
@@ -53,6 +57,7 @@ pub struct PlanOptions<'a> {
     pub atlas: &'a AtlasLayout,
     pub reuses_shadows: bool,
     pub has_levels: bool,
+    pub has_contact: bool,
 }
 
 /// What planning keeps from frame to frame, while the atlas stays the same.
@@ -69,8 +74,8 @@ impl Planner {
     pub fn plan(&mut self, scene: &Scene, options: &PlanOptions<'_>) -> FramePlan {
         let geometry = &*scene.geometry;
         if !std::ptr::eq(self.geometry.as_ptr(), geometry) {
-            let (placement, cache) = (geometry.rest.clone(), ShadowCache::default());
-            *self = Self { geometry: Arc::downgrade(&scene.geometry), placement, fits: FitCache::default(), cache };
+            *self =
+                Self { geometry: Arc::downgrade(&scene.geometry), placement: geometry.rest.clone(), ..Self::default() };
         }
         geometry.place(options.time, &mut self.placement);
         let placement = &self.placement;
@@ -92,23 +97,40 @@ impl Planner {
         };
 
         if !options.reuses_shadows {
-            (self.fits, self.cache) = Default::default();
+            self.fits = FitCache::default();
+            self.cache = ShadowCache::default();
         }
         self.fits.begin_frame(scene, &bounds, options.lighting.may_cascade);
         let mut lights =
-            lights::plan_lights(scene, &bounds, options.atlas, (options.time, options.sample), &mut self.fits);
-        let levels = match options.has_levels {
-            true => detail::levels(geometry, placement, &bounds, &lights),
-            false => vec![0; geometry.instances.len()],
+            lights::plan_lights(scene, &bounds, options.atlas, options.time, options.sample, &mut self.fits);
+        let levels = if options.has_levels {
+            detail::levels(geometry, placement, &bounds, &lights)
+        } else {
+            vec![0; geometry.instances.len()]
         };
-        let caster_instances = self.cache.list_casters(&mut lights, scene, placement, &levels, options.time);
+        let mut casters = Casters { geometry, placement, levels: &levels, instances: Vec::new() };
+        self.cache.list_casters(&mut lights, scene, options.time, &mut casters);
+        let mut contact_draws = Vec::new();
+        if options.has_contact {
+            contact_draws =
+                casters.solid_draws(camera.frustum.view_projection(camera.depth), &bounds.casters_in_view());
+        }
 
         let mut draws = CameraDraws::new(geometry, placement, &bounds, &levels);
-        let lists = draw_lists::draw_lists(scene, &bounds, &lights, options.lighting, options.size, &mut draws);
-        let lists = floors::cut_floors(lists, scene, &bounds, &lights, options.size);
-        let visible = [draws.opaque_draws, draws.blended_draws].concat();
-        let bends = placement.bends.clone();
-        FramePlan { camera, lights, lists, visible, camera_instances: draws.instances, caster_instances, bends }
+        let mut lists = draw_lists::draw_lists(scene, &bounds, &lights, options.lighting, options.size, &mut draws);
+        if options.lighting.may_cut_floors {
+            lists = floors::cut_floors(lists, scene, placement, &bounds, &lights, options.size);
+        }
+        FramePlan {
+            camera,
+            lights,
+            lists,
+            visible: [draws.opaque_draws, draws.blended_draws].concat(),
+            contact_draws,
+            camera_instances: draws.instances,
+            caster_instances: casters.instances,
+            bends: placement.bends.clone(),
+        }
     }
 
     /// Only a frame that reached the GPU has changed the atlas.
@@ -121,7 +143,7 @@ impl Planner {
 /// draws each such pair.
 pub fn list_uses(scene: &Scene, lighting: &Lighting) -> Vec<(ListKind, usize)> {
     let kinds = ListKind::all(scene, lighting);
-    let mut uses = floors::unshadowed_uses(scene, &kinds);
+    let mut uses = if lighting.may_cut_floors { floors::unshadowed_uses(scene, &kinds) } else { Vec::new() };
     for kind in kinds {
         uses.extend((0..scene.geometry.surfaces.len()).map(|surface| (kind, surface)));
     }
@@ -147,10 +169,10 @@ impl FramePlan {
         let shadow_views = views.clone().filter(|view| view.is_redrawn()).count();
         let casters = views.flat_map(|view| [&view.draws, &view.moving_draws]).flatten();
         let mut workload = Workload { shadow_views, ..Workload::default() };
-        for draw in casters.chain(self.lists.iter().map(|list| &list.draws)).flatten() {
-            let mesh = &geometry.meshes[geometry.batches[draw.batch].mesh];
+        for draw in casters.chain([&self.contact_draws]).chain(self.lists.iter().map(|list| &list.draws)).flatten() {
+            let mesh = geometry.mesh_of_batch(draw.batch);
             let indices =
-                draw.level.checked_sub(1).map_or(&mesh.indices, |level| &mesh.levels()[usize::from(level)].indices);
+                if draw.level == 0 { &mesh.indices } else { &mesh.levels()[usize::from(draw.level) - 1].indices };
             workload.draws += 1;
             workload.triangles += (indices.len() / 3 * draw.instances.len()) as u64;
         }

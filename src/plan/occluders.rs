@@ -22,9 +22,7 @@ pub fn depth_grid(geometry: &Geometry, placement: &Placement, bounds: &SceneBoun
             continue;
         }
         let (mesh, transform) = (geometry.mesh_of(instance), to_view * placement.transforms[index]);
-        let scale = DVec3::AXES.map(|axis| (transform.matrix3 * axis).length()).into_iter().fold(0.0, f64::max);
-        let nearest = camera.pose.depth_of(object.cuboid.center) - object.cuboid.reach(camera.pose.forward);
-        let smallest = 0.5 * grid.spacing().y * camera.q(nearest.max(0.0)) / scale;
+        let smallest = 0.5 * grid.spacing().y * camera.q_at_nearest(&object.cuboid) / placement.stretch(index);
         let large = mesh.largest_triangles().iter().take_while(|(size, _)| f64::from(*size) > smallest);
         for &(_, triangle) in large.take(triangles_left) {
             triangles_left -= 1;

@@ -56,10 +56,7 @@ impl Reach {
                 planes.extend(beam.window.corners().map(|corner| beam.side(-corner.normalize(), -radius)));
             }
         }
-        if let Some(mut range) = light.range() {
-            if light.is_area() {
-                range += 2.0 * light.source_radius();
-            }
+        if let Some(range) = light.reach() {
             for axis in [pose.right, -pose.right, pose.up, -pose.up, pose.forward, -pose.forward] {
                 planes.push(Plane::through(pose.position + axis * range, -axis));
             }

@@ -2,14 +2,12 @@
 //! A fit depends on the present alone, so a frame that reuses a tile is the same, to the bit, as
 //! one that redraws it.
 
-use super::draws::{CasterInstance, Draw, add_to_draws};
+use super::casters::Casters;
 use super::lights::{LightPlan, ShadowView};
 use crate::projection::atlas::Tile;
 use crate::projection::fitted_view::FittedView;
 use crate::scene::Scene;
 use crate::scene::choices::ShadowFilter;
-use crate::scene::geometry::{Geometry, Instance, Placement};
-use glam::DMat4;
 
 #[derive(Default)]
 pub struct ShadowCache {
@@ -28,70 +26,57 @@ struct Contents {
     is_kept: bool,
 }
 
-/// Gathers the instances of every view's draws.
-struct Casters<'a> {
-    geometry: &'a Geometry,
-    placement: &'a Placement,
-    levels: &'a [u8],
-    instances: Vec<CasterInstance>,
-}
-
 impl ShadowCache {
-    /// Gives its draws to each view whose light, or a caster in it, has changed. Returns their instances.
-    pub fn list_casters(
-        &self,
-        lights: &mut [LightPlan],
-        scene: &Scene,
-        placement: &Placement,
-        levels: &[u8],
-        time: f64,
-    ) -> Vec<CasterInstance> {
+    /// Gives its draws to each view whose light, or a caster in it, has changed.
+    pub fn list_casters(&self, lights: &mut [LightPlan], scene: &Scene, time: f64, casters: &mut Casters<'_>) {
         let geometry = &*scene.geometry;
-        let mut casters = Casters { geometry, placement, levels, instances: Vec::new() };
+        let moves = |caster: &u32| geometry.instances[*caster as usize].motion.is_some();
+        let is_glass = |caster: &u32| geometry.surface_of(&geometry.instances[*caster as usize]).is_see_through();
         for (index, light) in lights.iter_mut().enumerate() {
             for view in &mut light.views {
                 let Some(fitted) = &view.fitted else { continue };
-                let mut instances = fitted.casters.iter().map(|&caster| &geometry.instances[caster as usize]);
-                view.has_glass = instances.clone().any(|instance| geometry.surface_of(instance).is_see_through());
-                view.moment = instances.any(|instance| instance.motion.is_some()).then_some(time);
-                view.levels = fitted.casters.iter().map(|&caster| levels[caster as usize]).collect();
+                view.has_glass = fitted.casters.iter().any(is_glass);
+                view.moment = if fitted.casters.iter().any(moves) { Some(time) } else { None };
+                view.levels = fitted.casters.iter().map(|&caster| casters.levels[caster as usize]).collect();
 
-                let mut held = self.tiles.get(index).into_iter().flatten();
-                let held = held.find(|held| held.is_like(view, light.filter, light.slope_bias));
+                let mut tiles = self.tiles.get(index).into_iter().flatten();
+                let held = tiles.find(|held| held.is_like(view, light.filter, light.slope_bias));
                 if held.is_some_and(|held| held.moment == view.moment) {
                     continue;
                 }
-                let is_solid = |instance: &Instance| geometry.material_of(instance).has_solid_part();
+                let to_clip = fitted.frustum.view_projection(fitted.depth);
                 if view.moment.is_some() && scene.keeps_depths_of(index) {
+                    let (moving, still): (Vec<u32>, Vec<u32>) = fitted.casters.iter().copied().partition(moves);
                     if !held.is_some_and(|held| held.is_kept) {
-                        view.draws = Some(casters.draws(fitted, |own| is_solid(own) && own.motion.is_none()));
+                        view.draws = Some(casters.solid_draws(to_clip, &still));
                     }
-                    view.moving_draws = Some(casters.draws(fitted, |own| is_solid(own) && own.motion.is_some()));
+                    view.moving_draws = Some(casters.solid_draws(to_clip, &moving));
                 } else {
-                    view.draws = Some(casters.draws(fitted, is_solid));
+                    view.draws = Some(casters.solid_draws(to_clip, &fitted.casters));
                 }
-                view.glass_draws = casters.glass_draws(fitted);
+                view.glass_draws = casters.glass_draws(to_clip, &fitted.casters);
             }
         }
-        casters.instances
     }
 
     pub fn remember(&mut self, lights: Vec<LightPlan>) {
         self.tiles.clear();
         for LightPlan { views, filter, slope_bias, .. } in lights {
-            let contents = |view: ShadowView| {
-                let ShadowView { tile, levels, moment, .. } = view;
-                Some(Contents {
-                    tile,
-                    view: view.fitted?,
-                    levels,
-                    moment,
-                    filter,
-                    slope_bias,
-                    is_kept: view.moving_draws.is_some(),
-                })
-            };
-            self.tiles.push(views.into_iter().filter_map(contents).collect());
+            let mut tiles = Vec::new();
+            for ShadowView { fitted, tile, levels, moment, moving_draws, .. } in views {
+                if let Some(view) = fitted {
+                    tiles.push(Contents {
+                        tile,
+                        view,
+                        levels,
+                        moment,
+                        filter,
+                        slope_bias,
+                        is_kept: moving_draws.is_some(),
+                    });
+                }
+            }
+            self.tiles.push(tiles);
         }
     }
 }
@@ -106,34 +91,5 @@ impl Contents {
         });
         is_same_view
             && (self.tile, &self.levels, self.filter, self.slope_bias) == (view.tile, &view.levels, filter, slope_bias)
-    }
-}
-
-impl Casters<'_> {
-    fn draws(&mut self, view: &FittedView, is_wanted: impl Fn(&Instance) -> bool) -> Vec<Draw> {
-        let (to_clip, mut draws) = (view.frustum.view_projection(view.depth), Vec::new());
-        for &caster in view.casters.iter().filter(|&&caster| is_wanted(&self.geometry.instances[caster as usize])) {
-            self.add(&mut draws, to_clip, caster as usize);
-        }
-        draws
-    }
-
-    /// Each with its objects' colour.
-    fn glass_draws(&mut self, view: &FittedView) -> Vec<(Draw, glam::Vec3)> {
-        let (geometry, to_clip, mut all) = (self.geometry, view.frustum.view_projection(view.depth), Vec::new());
-        let glass = view.casters.iter().map(|&caster| caster as usize);
-        let glass: Vec<usize> =
-            glass.filter(|&caster| geometry.surface_of(&geometry.instances[caster]).is_see_through()).collect();
-        for alike in glass.chunk_by(|&a, &b| geometry.instances[a].tint == geometry.instances[b].tint) {
-            let mut draws = Vec::new();
-            alike.iter().for_each(|&caster| self.add(&mut draws, to_clip, caster));
-            all.extend(draws.into_iter().map(|draw| (draw, geometry.instances[alike[0]].tint)));
-        }
-        all
-    }
-
-    fn add(&mut self, draws: &mut Vec<Draw>, to_clip: DMat4, caster: usize) {
-        add_to_draws(draws, self.geometry.instances[caster].batch as usize, self.levels[caster], self.instances.len());
-        self.instances.push(CasterInstance { model_to_clip: (to_clip * self.placement.transforms[caster]).as_mat4() });
     }
 }

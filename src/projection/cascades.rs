@@ -26,7 +26,7 @@ const GAIN_TO_SPLIT: f64 = 3.0;
 pub fn fit_sun(scene: &SceneBounds<'_>, sun: Pose, count: usize, options: &FitOptions) -> Vec<FittedView> {
     let pose = if options.coverage == Coverage::Shadows { sun.rolled(SUN_ROLL) } else { sun };
     let everywhere = Frustum { pose, lens: Lens::Orthographic, window: Rect::EVERYTHING };
-    let light_space = LightSpace::new(scene, everywhere, options.coverage);
+    let light_space = LightSpace::new(scene, everywhere, options);
     let sharp_shadows = light_space.shadows_within(Rect::EVERYTHING);
     if sharp_shadows.is_empty() {
         return Vec::new();
@@ -57,7 +57,7 @@ pub fn fit_cascades(
     if options.coverage != Coverage::Shadows || view.texels.max_element() < options.resolution.max(256) {
         return Vec::new();
     }
-    let light_space = LightSpace::new(scene, surroundings(beam), options.coverage);
+    let light_space = LightSpace::new(scene, surroundings(beam), options);
     let Some(slices) = Slices::new(scene, &light_space, view.frustum) else { return Vec::new() };
     let sharp_shadows = light_space.shadows_within(view.frustum.window);
     let options = &FitOptions { resolution: options.resolution / 2, ..*options };

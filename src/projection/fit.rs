@@ -16,7 +16,7 @@ const LEAST_GAIN: f64 = 2.0;
 
 /// Fits one perspective view: a beam, or a cube face. `None` where no shadow can fall.
 pub fn fit_perspective(scene: &SceneBounds<'_>, beam: Frustum, options: &FitOptions) -> Option<FittedView> {
-    let light_space = LightSpace::new(scene, surroundings(beam), options.coverage);
+    let light_space = LightSpace::new(scene, surroundings(beam), options);
     let penumbra = (options.source_radius / light_space.nearest_caster_within(Rect::EVERYTHING))
         .min(WIDEST_PENUMBRA * beam.window.size().min_element());
 

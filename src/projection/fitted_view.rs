@@ -1,7 +1,7 @@
 //! What a light asks of a fit, and the shadow view that it gets.
 
 use super::bounds::Rect;
-use super::frustum::{DepthRange, Frustum};
+use super::frustum::{DepthRange, Frustum, Lens};
 use glam::UVec2;
 
 /// The error of a point after a few f32 operations, as a share of its coordinates.
@@ -29,6 +29,8 @@ pub struct FitOptions {
     pub border: f64,
     /// Whether floors are drawn too, although they shadow nothing.
     pub draws_receivers: bool,
+    /// How far the light shines.
+    pub range: Option<f64>,
     pub near: Option<f64>,
     pub far: Option<f64>,
 }
@@ -49,4 +51,11 @@ pub struct FittedView {
     /// For a cascade: the part of the light's window that it answers for. Its own window is
     /// smaller where nothing casts, and larger by what the filter needs.
     pub region: Option<Rect>,
+}
+
+impl FittedView {
+    /// How unevenly depth is spread from the near plane to the far. Without perspective it is even, which is 1.
+    pub fn far_over_near(&self) -> f32 {
+        if self.frustum.lens == Lens::Perspective { (self.depth.far / self.depth.near) as f32 } else { 1.0 }
+    }
 }

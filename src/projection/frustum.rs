@@ -1,6 +1,6 @@
 //! What a camera or a light sees. Both are the same thing here, which is the whole idea.
 
-use super::bounds::{Plane, Rect};
+use super::bounds::{Cuboid, Plane, Rect};
 use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, dvec2, dvec4};
 
 /// A place and a direction. *View space* has x to the right, y up and z, the depth, forward.
@@ -42,6 +42,10 @@ impl Pose {
 
     pub fn depth_of(&self, point: DVec3) -> f64 {
         self.forward.dot(point - self.position)
+    }
+
+    pub fn depths_of(&self, cuboid: &Cuboid) -> DepthRange {
+        DepthRange::around(self.depth_of(cuboid.center), cuboid.reach(self.forward))
     }
 }
 
@@ -125,6 +129,11 @@ impl Frustum {
             Lens::Perspective => depth,
             Lens::Orthographic => 1.0,
         }
+    }
+
+    /// The size in the world of one unit of the window, at the near end of `cuboid`.
+    pub fn q_at_nearest(&self, cuboid: &Cuboid) -> f64 {
+        self.q(self.pose.depths_of(cuboid).near.max(0.0))
     }
 
     /// The point at `depth` that is seen at `on_window`.

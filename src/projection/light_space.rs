@@ -73,16 +73,19 @@ pub(super) struct LightSpace<'a> {
 }
 
 impl<'a> LightSpace<'a> {
-    pub fn new(scene: &'a SceneBounds<'a>, frustum: Frustum, coverage: Coverage) -> Self {
+    pub fn new(scene: &'a SceneBounds<'a>, frustum: Frustum, options: &FitOptions) -> Self {
         let planes = match frustum.lens {
             Lens::Perspective => frustum.planes(CLOSEST_TO_LIGHT * scene.unit).to_vec(),
             Lens::Orthographic => Vec::new(),
         };
         let (mut objects, mut backdrops) = (Vec::with_capacity(scene.objects.len()), Vec::new());
         for (index, bounds) in scene.objects.iter().enumerate() {
+            if options.range.is_some_and(|range| bounds.cuboid.aabb().distance_to(frustum.pose.position) > range) {
+                continue;
+            }
             let footprint = Footprint::of_object(&frustum, &planes, bounds);
             if !footprint.rect.is_empty() {
-                if bounds.is_backdrop && bounds.casts && coverage == Coverage::Shadows && !scene.has_haze {
+                if bounds.is_backdrop && bounds.casts && options.coverage == Coverage::Shadows && !scene.has_haze {
                     backdrops.push(objects.len());
                 }
                 let shadow = if bounds.casts { footprint.rect } else { Rect::EMPTY };

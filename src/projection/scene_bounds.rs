@@ -45,6 +45,13 @@ impl SceneBounds<'_> {
         corners.into_iter().map(|corner| self.camera.in_picture(corner)).fold(Rect::EMPTY, Rect::including)
     }
 
+    pub fn casters_in_view(&self) -> Vec<u32> {
+        let indices = 0..self.objects.len() as u32;
+        indices
+            .filter(|&index| self.objects[index as usize].casts && self.in_view[index as usize] != Side::Outside)
+            .collect()
+    }
+
     /// Whether an object fills enough of the picture to be worth clipping exactly.
     pub fn is_large_on_screen(&self, bounds: &ObjectBounds) -> bool {
         let depth = self.camera.pose.depth_of(bounds.cuboid.center);

@@ -40,8 +40,7 @@ impl<'a> Slices<'a> {
                     possible = possible.union(DepthRange::around(camera.depth_of(corner), 0.0));
                 }
             } else {
-                possible =
-                    possible.union(DepthRange::around(camera.depth_of(cuboid.center), cuboid.reach(camera.forward)));
+                possible = possible.union(camera.depths_of(cuboid));
             }
         }
         if possible.far <= 0.0 {

@@ -12,6 +12,9 @@ use crate::scene::environment::Environment;
 use crate::scene::{Picture, Scene};
 use std::sync::Arc;
 
+/// Each thread that compiles keeps megabytes of heap, so a few pipelines are made in turn.
+const PIPELINES_WORTH_A_THREAD: usize = 6;
+
 /// Hears of each step, and can stop the work by failing.
 pub type Progress<'a> = &'a dyn Fn(&str) -> Result<()>;
 
@@ -43,9 +46,15 @@ impl Assets {
     /// Makes those that are missing.
     pub fn compile(&mut self, gpu: &Gpu, keys: &[&PipelineKey], progress: Progress<'_>) -> Result<()> {
         let missing = self.pipelines.missing(keys);
-        for (done, key) in missing.iter().enumerate() {
-            progress(&format!("compiling pipeline {} of {}", done + 1, missing.len()))?;
-            self.pipelines.make(gpu, &self.layouts, key)?;
+        if missing.is_empty() {
+            return Ok(());
+        }
+        let cores =
+            if std::env::var("SER").is_ok() { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
+        let threads = cores.min(missing.len().div_ceil(PIPELINES_WORTH_A_THREAD));
+        for (round, keys) in missing.chunks(threads).enumerate() {
+            progress(&format!("compiling pipeline {} of {}", round * threads + 1, missing.len()))?;
+            self.pipelines.make(gpu, &self.layouts, keys)?;
         }
         Ok(())
     }

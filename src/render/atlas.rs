@@ -3,8 +3,8 @@
 
 use super::moment_atlas::MomentAtlas;
 use crate::error::{Result, ensure};
-use crate::gpu::{Gpu, Image, ImageUse, Sampler};
-use crate::projection::atlas::{AtlasLayout, MAX_TEXELS};
+use crate::gpu::{Gpu, Image, ImageUse, Sampler, rectangle};
+use crate::projection::atlas::{AtlasLayout, MAX_TEXELS, Tile};
 use crate::scene::Scene;
 use crate::scene::choices::{DepthFormat, StoredDepth};
 use ash::vk;
@@ -102,4 +102,8 @@ impl Atlas {
     pub fn suits(&self, scene: &Scene) -> bool {
         self.desc == AtlasDesc::of(scene)
     }
+}
+
+pub fn tile_area(tile: Tile) -> vk::Rect2D {
+    rectangle(tile.corner, tile.corner + tile.size)
 }

@@ -3,7 +3,6 @@
 use super::frame::Frame;
 use super::pipeline_key::{PipelineKey, shader};
 use super::targets::TargetDesc;
-use super::vertex_input::VertexInput;
 use crate::gpu::{Blend, Frames, ImageUse};
 use crate::shared::PICTURE_SET;
 use ash::vk::AttachmentLoadOp as Load;
@@ -36,8 +35,8 @@ pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
 }
 
 pub fn pipeline(targets: &TargetDesc) -> Option<PipelineKey> {
-    let mut key = PipelineKey::new("average pipeline", shader!("fullscreen.vert"), VertexInput::None);
-    key.fragment = Some(if targets.has_msaa() { shader!("average_msaa.frag") } else { shader!("average.frag") });
+    let fragment = if targets.has_msaa() { shader!("average_msaa.frag") } else { shader!("average.frag") };
+    let mut key = PipelineKey::fullscreen("average pipeline", fragment);
     key.colors = vec![targets.mean_format?];
     key.state.blend = Blend::Mix;
     Some(key)

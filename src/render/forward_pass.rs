@@ -9,7 +9,7 @@ use super::targets::TargetDesc;
 use super::vertex_input::VertexInput;
 use crate::gpu::{Blend, Commands, ImageRef, rectangle};
 use crate::plan::draw_lists::ListKind;
-use crate::plan::lighting::Lighting;
+use crate::plan::lighting::{LightFeatures, Lighting};
 use crate::plan::list_uses;
 use crate::scene::Scene;
 use crate::scene::choices::Shading;
@@ -59,12 +59,18 @@ pub fn pipelines(scene: &Scene, lighting: &Lighting, targets: &TargetDesc) -> BT
 fn pipeline(scene: &Scene, mut surface: SurfaceFeatures, kind: ListKind, targets: &TargetDesc) -> PipelineKey {
     // Emission comes once, with the base.
     surface.glows &= kind.is_base;
+    let light = if surface.is_unlit { None } else { kind.light };
     let vertices = VertexInput::Surface { has_details: surface.has_details() };
     let mut key = PipelineKey::new("forward pipeline", shader!("forward.vert"), vertices);
-    key.fragment = Some(if kind.is_see_through { shader!("glass/see_through.frag") } else { shader!("forward.frag") });
+    key.fragment = Some(match light {
+        _ if kind.is_see_through => shader!("glass/see_through.frag"),
+        Some(light) if !light.is_basic() => shader!("any_shadow.frag"),
+        _ => shader!("forward.frag"),
+    });
     key.draw_into(targets);
     key.constants.set_surface(surface);
-    key.constants.set_light(if surface.is_unlit { None } else { kind.light });
+    key.constants.set_light(light);
+    key.constants.set(constant_id::HAS_CONTACT, targets.has_contact && light.is_some_and(LightFeatures::has_shadow));
     key.constants.set(constant_id::BASE_PASS, kind.is_base);
     key.constants.set(constant_id::HAS_ENVIRONMENT, kind.is_base && scene.environment.is_some());
     key.constants.set(constant_id::PBR, scene.description.render.shading == Shading::Pbr);

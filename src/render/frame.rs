@@ -64,6 +64,8 @@ pub struct Frame<'a> {
     pub background: Vec3,
     /// For RenderDoc: whether each draw is labelled with its mesh.
     pub labels_draws: bool,
+    /// Each draw is cut to one triangle, for a frame that is only there to have its pipelines compiled.
+    pub is_warm_up: bool,
     /// With an area light: how many frames the picture is already the mean of.
     pub frames_before: u32,
 
@@ -118,13 +120,30 @@ impl Frame<'_> {
     }
 
     /// # Safety
-    /// As [`Meshes::draw`].
+    /// Rendering is in progress, with `stream` bound and a pipeline that reads it, and the
+    /// instances are in the bound buffer.
     pub unsafe fn draw(&self, commands: &Commands, stream: Stream, draw: &Draw) {
         let geometry = &self.scene.geometry;
-        let name = &geometry.meshes[geometry.batches[draw.batch].mesh].name;
+        let name = &geometry.mesh_of_batch(draw.batch).name;
         let _label = if self.labels_draws { Some(commands.label(name)) } else { None };
-        // SAFETY: passed on to the caller.
-        unsafe { self.meshes.draw(commands, stream, draw, self.level_indices) }
+        let mut range = self.meshes.range(stream, draw, self.level_indices);
+        if self.is_warm_up {
+            range.index_count = range.index_count.min(3);
+        }
+        let (device, raw, instances) = (commands.device(), commands.raw(), &draw.instances);
+        // SAFETY: passed on to the caller. `Mesh::new` has checked the indices.
+        unsafe {
+            device.cmd_bind_index_buffer(raw, range.indices, 0, vk::IndexType::UINT32);
+            let count = instances.len() as u32;
+            device.cmd_draw_indexed(
+                raw,
+                range.index_count,
+                count,
+                range.first_index,
+                range.first_vertex,
+                instances.start,
+            );
+        }
     }
 
     /// One triangle over the viewport.

@@ -42,6 +42,7 @@ pub fn set_layout(gpu: &Gpu, samplers: &Samplers) -> Result<SetLayout> {
         Binding::Textures(1),                    // momentAtlas
         Binding::Textures(1),                    // tintAtlas
         Binding::Textures(1),                    // environment
+        Binding::Textures(1),                    // contactDepth
     ];
     // SAFETY: the renderer drops its samplers after all that uses them.
     unsafe { SetLayout::new(gpu, "frame set layout", &bindings) }
@@ -58,7 +59,8 @@ pub struct FrameUniforms {
     pub ambient: Vec3,
     pub environment_scale: f32,
     pub atlas_texel: Vec2,
-    _padding: Vec2,
+    pub window_height: f32,
+    _padding: f32,
 }
 
 /// For one frame in flight.
@@ -76,6 +78,7 @@ impl FrameSet {
         samplers: &Samplers,
         atlas: &Atlas,
         environment: Option<&Image>,
+        contact_depth: Option<&Image>,
         blank: vk::DescriptorImageInfo,
     ) -> Result<Self> {
         let (size, usage) = (size_of::<FrameUniforms>(), vk::BufferUsageFlags::UNIFORM_BUFFER);
@@ -84,12 +87,14 @@ impl FrameSet {
         let moments = atlas.moments.as_ref().map_or(blank, |moments| moments.image.descriptor(&moments.sampler));
         let tint = atlas.tint.as_ref().map_or(blank, |tint| tint.descriptor(&samplers.linear));
         let environment = environment.map_or(blank, |image| image.descriptor(&samplers.all_around));
+        let contact_depth = contact_depth.map_or(blank, |image| image.descriptor(&samplers.nearest));
         let images = [
             atlas.image.descriptor(&samplers.compare),
             atlas.image.descriptor(&samplers.nearest),
             moments,
             tint,
             environment,
+            contact_depth,
         ];
         // SAFETY: the buffer is owned here, and the caller vouches for the rest.
         let set = unsafe { layout.new_set(&format!("frame {slot} set"), &[uniforms.descriptor()], &images) }?;
@@ -107,7 +112,8 @@ impl FrameSet {
             ambient: (render.ambient.0 * render.exposure).as_vec3(),
             environment_scale: (render.environment_intensity * render.exposure) as f32,
             atlas_texel: atlas_size.as_vec2().recip(),
-            ..FrameUniforms::zeroed()
+            window_height: frustum.window.size().y as f32,
+            _padding: 0.0,
         }]);
     }
 }

@@ -6,7 +6,6 @@ use super::haze_targets::HazeTargets;
 use super::pipeline_key::{LayoutKind, PipelineKey, Shader, shader};
 use super::readable_target::HDR_FORMAT;
 use super::targets::TargetDesc;
-use super::vertex_input::VertexInput;
 use crate::gpu::{Blend, Commands, Frames, ImageRef, ImageUse};
 use crate::plan::lighting::LightFeatures;
 use crate::scene::Scene;
@@ -19,16 +18,15 @@ use glam::{UVec2, Vec2, Vec3, dvec2};
 #[repr(C)]
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 struct HazeConstants {
-    top_left: Vec3,
-    density: f32,
-    per_column: Vec3,
-    forward: f32,
-    per_row: Vec3,
-    scale: f32,
     background: Vec3,
-    farthest: f32,
+    density: f32,
+    top_left: Vec2,
+    per_pixel: Vec2,
     depth_range: Vec2,
     last_pixel: UVec2,
+    forward: f32,
+    scale: f32,
+    farthest: f32,
     shrink: u32,
     has_linear_depth: u32,
 }
@@ -103,16 +101,15 @@ unsafe fn draw_small(commands: &Commands, label: &str, image: &ImageRef, draw: i
 
 fn constants(frame: &Frame<'_>) -> HazeConstants {
     let (description, camera, desc) = (&frame.scene.description, &frame.plan.camera, frame.targets.desc);
-    let (pose, window, bounds) = (camera.frustum.pose, camera.frustum.window, &frame.scene.geometry.bounds);
+    let (window, bounds) = (camera.frustum.window, &frame.scene.geometry.bounds);
     let pixel = window.size() / desc.size.as_dvec2();
     let (eye, target) = description.camera.aim(bounds);
     let scale = eye.distance(target).max(bounds.radius() / 50.0);
     HazeConstants {
-        top_left: (pose.right * window.min.x + pose.up * window.max.y).as_vec3(),
+        top_left: dvec2(window.min.x, window.max.y).as_vec2(),
+        per_pixel: dvec2(pixel.x, -pixel.y).as_vec2(),
         density: description.render.haze as f32,
-        per_column: (pose.right * pixel.x).as_vec3(),
         forward: description.render.haze_forward as f32,
-        per_row: (-pose.up * pixel.y).as_vec3(),
         scale: scale as f32,
         background: frame.background,
         // From farther, less than a thousandth of the light gets back.
@@ -127,15 +124,14 @@ fn constants(frame: &Frame<'_>) -> HazeConstants {
 pub fn pipelines(scene: &Scene, may_cascade: bool, targets: &TargetDesc) -> Option<HazePipelines> {
     targets.haze_shrink?;
     let fullscreen = |name: &'static str, fragment: Shader, blend: Blend| {
-        let mut key = PipelineKey::new(name, shader!("fullscreen.vert"), VertexInput::None);
-        (key.layout, key.fragment, key.colors) = (LayoutKind::Haze, Some(fragment), vec![HDR_FORMAT]);
+        let mut key = PipelineKey::fullscreen(name, fragment);
+        key.layout = LayoutKind::Haze;
+        key.colors = vec![HDR_FORMAT];
         key.state.blend = blend;
         key
     };
-    let (march, compose) = match targets.has_msaa() {
-        true => (shader!("haze/march_msaa.frag"), shader!("haze/compose_msaa.frag")),
-        false => (shader!("haze/march.frag"), shader!("haze/compose.frag")),
-    };
+    let march = if targets.has_msaa() { shader!("haze/march_msaa.frag") } else { shader!("haze/march.frag") };
+    let compose = if targets.has_msaa() { shader!("haze/compose_msaa.frag") } else { shader!("haze/compose.frag") };
     let (mut lights, mut cascaded_lights) = (Vec::new(), Vec::new());
     for index in 0..scene.lights.len() {
         // The air takes one plain lookup, whatever the light's filter.

@@ -6,7 +6,6 @@ use crate::gpu::{Binding, Buffer, DescriptorSet, Gpu, Place, SetLayout};
 use crate::plan::FramePlan;
 use crate::plan::camera::CameraPlan;
 use crate::plan::lights::{LightPlan, ShadowView};
-use crate::projection::bounds::Rect;
 use crate::projection::fitted_view::F32_ERROR;
 use crate::projection::frustum::{DepthRange, Lens};
 use crate::scene::Scene;
@@ -15,7 +14,7 @@ use crate::scene::light::Light;
 use crate::shared::MAX_VIEWS_PER_LIGHT;
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec2, Mat4, UVec2, Vec2, Vec3, Vec4, dvec2, dvec3};
+use glam::{Mat4, UVec2, Vec2, Vec3, Vec4, dvec2, dvec3};
 
 pub fn set_layout(gpu: &Gpu) -> Result<SetLayout> {
     let bindings = [
@@ -103,7 +102,7 @@ impl LightUniforms {
         };
         let mut views = [ViewUniforms::zeroed(); MAX_VIEWS_PER_LIGHT as usize];
         for (uniforms, view) in views.iter_mut().zip(&plan.views) {
-            *uniforms = ViewUniforms::new(view, light.tile_inset() as f32, camera, atlas_size);
+            *uniforms = ViewUniforms::new(view, &plan.views[0], light.tile_inset() as f32, camera, atlas_size);
         }
         let bias = settings.bias.unwrap_or_default();
         Self {
@@ -124,7 +123,7 @@ impl LightUniforms {
 }
 
 impl ViewUniforms {
-    fn new(view: &ShadowView, inset: f32, camera: &CameraPlan, atlas_size: UVec2) -> Self {
+    fn new(view: &ShadowView, first: &ShadowView, inset: f32, camera: &CameraPlan, atlas_size: UVec2) -> Self {
         // No point is inside a tile of no size, so everything is lit.
         let Some(fitted) = &view.fitted else { return Self::zeroed() };
         let (tile, pose) = (view.tile, fitted.frustum.pose);
@@ -135,9 +134,12 @@ impl ViewUniforms {
         let max = ((tile.corner + tile.size).as_vec2() - inset) / atlas_size.as_vec2();
         // The shaders add their own error, since they count from the camera.
         let rounding_error = fitted.rounding_error + F32_ERROR * pose.position.distance(camera.frustum.pose.position);
-        let region = fitted.region.unwrap_or(Rect::around(DVec2::ZERO, DVec2::ZERO));
-        let [center, corner] = [region.center(), region.max]
-            .map(|on_window| view.texture_matrix.project_point3(fitted.frustum.point_at(on_window, far)).truncate());
+        let mut region = Vec4::ZERO;
+        if let Some(on_window) = fitted.region {
+            let [center, corner] = [on_window.center(), on_window.max]
+                .map(|place| first.texture_matrix.project_point3(fitted.frustum.point_at(place, far)).truncate());
+            region = Vec4::from((center.as_vec2(), (corner - center).abs().as_vec2()));
+        }
         let depth_scale = match fitted.frustum.lens {
             Lens::Perspective => near * far / (far - near),
             Lens::Orthographic => 1.0 / (far - near),
@@ -145,7 +147,7 @@ impl ViewUniforms {
         Self {
             texture_matrix: camera.for_shaders(view.texture_matrix),
             tile: Vec4::from((min, max)),
-            region: Vec4::from((center.as_vec2(), (corner - center).abs().as_vec2())),
+            region,
             texel_right: (pose.right * texel.x).as_vec3(),
             texel_size: texel.max_element() as f32,
             texel_up: (pose.up * texel.y).as_vec3(),

@@ -27,6 +27,14 @@ struct Place {
     first_welded: i32,
 }
 
+/// The part of the buffers that one draw reads.
+pub struct DrawRange {
+    pub indices: vk::Buffer,
+    pub first_index: u32,
+    pub index_count: u32,
+    pub first_vertex: i32,
+}
+
 /// Which of a mesh's two forms a draw reads.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stream {
@@ -86,27 +94,17 @@ impl Meshes {
         }
     }
 
-    /// # Safety
-    /// Rendering is in progress, with `stream` bound and a pipeline that reads it, and the
-    /// instances are in the bound buffer. `Mesh::new` has checked the indices.
-    pub unsafe fn draw(&self, commands: &Commands, stream: Stream, draw: &Draw, levels: Option<&LevelIndices>) {
-        let (device, raw, mesh) = (commands.device(), commands.raw(), self.geometry.batches[draw.batch].mesh);
-        let place = self.places[mesh];
-        let (buffer, indices) = match levels.filter(|_| draw.level > 0) {
-            Some(levels) => (&levels.buffer, levels.range(mesh, draw.level)),
-            None => {
-                (&self.indices, place.first_index..place.first_index + self.geometry.meshes[mesh].indices.len() as u32)
-            }
+    pub fn range(&self, stream: Stream, draw: &Draw, levels: Option<&LevelIndices>) -> DrawRange {
+        let mesh = self.geometry.batches[draw.batch].mesh;
+        let (place, own_count) = (self.places[mesh], self.geometry.meshes[mesh].indices.len() as u32);
+        let (buffer, range) = match levels {
+            Some(levels) if draw.level > 0 => (&levels.buffer, levels.range(mesh, draw.level)),
+            _ => (&self.indices, place.first_index..place.first_index + own_count),
         };
         let (first_index, first_vertex) = match stream {
-            Stream::Full => (indices.start, place.first_vertex),
-            Stream::Welded => (indices.end, place.first_welded),
+            Stream::Full => (range.start, place.first_vertex),
+            Stream::Welded => (range.end, place.first_welded),
         };
-        let (count, instances) = (indices.len() as u32, &draw.instances);
-        // SAFETY: passed on to the caller.
-        unsafe {
-            device.cmd_bind_index_buffer(raw, buffer.raw(), 0, vk::IndexType::UINT32);
-            device.cmd_draw_indexed(raw, count, instances.len() as u32, first_index, first_vertex, instances.start);
-        }
+        DrawRange { indices: buffer.raw(), first_index, index_count: range.len() as u32, first_vertex }
     }
 }

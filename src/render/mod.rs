@@ -7,6 +7,7 @@ pub mod tone_map;
 
 // Passes that only some scenes have.
 pub mod average_pass;
+pub mod contact_pass;
 pub mod deform_pass;
 pub mod haze_pass;
 pub mod moment_pass;
@@ -58,11 +59,30 @@ pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>, picture: &ImageRef)
         deform_pass::record(frames, frame);
         // From each light, depth alone.
         frames.pass("shadow pass", |commands| shadow_pass::record(commands, frame));
+        finish_shadows(frames, frame);
+        // From the camera, light by light, reading each one's slide and depths.
+        frames.pass("forward pass", |commands| forward_pass::record(commands, frame, picture));
+        finish_picture(frames, frame, picture);
+    }
+}
+
+/// # Safety
+/// The shadow pass has just been recorded.
+pub unsafe fn finish_shadows(frames: &mut Frames, frame: &Frame<'_>) {
+    // SAFETY: each pass leaves the atlas as the shadow pass does.
+    unsafe {
         moving_pass::record(frames, frame);
         tint_pass::record(frames, frame);
         moment_pass::record(frames, frame);
-        // From the camera, light by light, reading each one's slide and depths.
-        frames.pass("forward pass", |commands| forward_pass::record(commands, frame, picture));
+        contact_pass::record(frames, frame);
+    }
+}
+
+/// # Safety
+/// The forward pass has been recorded, with this `picture`.
+pub unsafe fn finish_picture(frames: &mut Frames, frame: &Frame<'_>, picture: &ImageRef) {
+    // SAFETY: passed on to the caller.
+    unsafe {
         haze_pass::record(frames, frame);
         average_pass::record(frames, frame);
         // A lone light is drawn straight into the picture. Several add up in floats, which this maps to it.

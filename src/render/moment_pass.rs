@@ -4,7 +4,6 @@ use super::frame::Frame;
 use super::pipeline_key::{LayoutKind, PipelineKey, shader};
 use crate::gpu::{Commands, Frames, ImageUse};
 use crate::plan::lights::ShadowView;
-use crate::projection::frustum::Lens;
 use crate::scene::Scene;
 use crate::scene::choices::StoredDepth;
 use crate::shared::MOMENT_GROUP_SIDE;
@@ -51,11 +50,10 @@ pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
 /// The pipeline and its set are bound.
 unsafe fn blur(commands: &Commands, frame: &Frame<'_>, view: &ShadowView) {
     let Some(fitted) = &view.fitted else { return };
-    let is_linear =
-        fitted.frustum.lens == Lens::Orthographic || frame.scene.description.study.depth == StoredDepth::Linear;
+    let is_linear = frame.scene.description.study.depth == StoredDepth::Linear;
     // The texels that lie wholly within the tile.
     let (first, end) = ((view.tile.corner + 1) / 2, (view.tile.corner + view.tile.size) / 2);
-    let far_over_near = if is_linear { 1.0 } else { (fitted.depth.far / fitted.depth.near) as f32 };
+    let far_over_near = if is_linear { 1.0 } else { fitted.far_over_near() };
     let groups = (end - first).map(|texels| texels.div_ceil(MOMENT_GROUP_SIDE));
     // SAFETY: the constants fit, and the shader writes nothing past `end`.
     unsafe {

@@ -64,14 +64,17 @@ impl MoviePass {
     /// # Safety
     /// This frame has been prepared, and no rendering is in progress.
     pub unsafe fn record(&self, frames: &mut Frames) {
-        let (slot, mut changed) =
-            (frames.slot(), self.streams.iter().filter(|stream| stream.pending.is_some()).peekable());
-        if changed.peek().is_some() {
-            // SAFETY: each staging buffer holds a frame of its slide's size.
-            frames.pass("slides", |commands| unsafe {
-                changed.for_each(|own| commands.refill(&own.slide, &own.staging[slot]))
-            });
+        let changed: Vec<&Stream> = self.streams.iter().filter(|stream| stream.pending.is_some()).collect();
+        if changed.is_empty() {
+            return;
         }
+        let slot = frames.slot();
+        frames.pass("slides", |commands| {
+            for stream in changed {
+                // SAFETY: each staging buffer holds a frame of its slide's size.
+                unsafe { commands.refill(&stream.slide, &stream.staging[slot]) };
+            }
+        });
     }
 
     pub fn submitted(&mut self) {

@@ -1,14 +1,12 @@
 //! For scenes in which a little moves and much does not. The shadow pass then draws only the still
 //! casters, and only when it must. This keeps a copy of their depths, and draws the rest over them.
 
+use super::atlas::tile_area;
 use super::frame::Frame;
 use super::shadow_pass::draw_casters;
-use crate::gpu::{Commands, Frames, ImageRef, ImageUse, rectangle};
+use crate::gpu::{Commands, Frames, ImageRef, ImageUse};
 use crate::plan::lights::ShadowView;
-use ash::vk::{self, AccessFlags2 as Access, ImageLayout as Layout, PipelineStageFlags2 as Stage};
-
-const COPIED_FROM: ImageUse = ImageUse::new(Stage::COPY, Access::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL);
-const COPIED_TO: ImageUse = ImageUse::new(Stage::COPY, Access::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL);
+use ash::vk;
 
 /// # Safety
 /// The shadow pass has just been recorded.
@@ -28,7 +26,10 @@ pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
         for (index, light) in frame.plan.lights.iter().enumerate() {
             for view in light.views.iter().filter(|view| view.moving_draws.is_some()) {
                 let _label = commands.label(&frame.light_name(index));
-                draw_view(commands, frame, view, light.slope_bias);
+                commands.begin_depth(atlas, tile_area(view.tile), vk::AttachmentLoadOp::LOAD);
+                commands.device().cmd_set_depth_bias(commands.raw(), 0.0, 0.0, -light.slope_bias);
+                draw_casters(commands, frame, view.moving_draws.as_deref().unwrap_or_default());
+                commands.device().cmd_end_rendering(commands.raw());
             }
         }
         commands.image_barrier(atlas, ImageUse::DEPTH_ATTACHMENT, ImageUse::SAMPLED);
@@ -52,40 +53,17 @@ unsafe fn copy_tiles(commands: &Commands, from: &ImageRef, to: &ImageRef, views:
     // SAFETY: passed on to the caller.
     unsafe {
         // Each barrier chains on to the one that left its image to be sampled.
-        commands.image_barrier(from, ImageUse::SAMPLED, COPIED_FROM);
-        commands.image_barrier(to, ImageUse::SAMPLED, COPIED_TO);
+        commands.image_barrier(from, ImageUse::SAMPLED, ImageUse::COPIED_FROM);
+        commands.image_barrier(to, ImageUse::SAMPLED, ImageUse::COPIED_TO);
         commands.device().cmd_copy_image(
             commands.raw(),
             from.image,
-            COPIED_FROM.layout,
+            ImageUse::COPIED_FROM.layout,
             to.image,
-            COPIED_TO.layout,
+            ImageUse::COPIED_TO.layout,
             &regions,
         );
-        commands.image_barrier(from, COPIED_FROM, ImageUse::SAMPLED);
-        commands.image_barrier(to, COPIED_TO, ImageUse::SAMPLED);
-    }
-}
-
-/// # Safety
-/// The atlas is a depth attachment, and no rendering is in progress.
-unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, view: &ShadowView, slope_bias: f32) {
-    let (device, raw) = (commands.device(), commands.raw());
-    let tile = rectangle(view.tile.corner, view.tile.corner + view.tile.size);
-    let depth = vk::RenderingAttachmentInfo::default()
-        .image_view(frame.atlas.image.view)
-        .image_layout(ImageUse::DEPTH_ATTACHMENT.layout)
-        .load_op(vk::AttachmentLoadOp::LOAD)
-        .store_op(vk::AttachmentStoreOp::STORE);
-    // SAFETY: the tile lies in the atlas.
-    unsafe {
-        device.cmd_begin_rendering(
-            raw,
-            &vk::RenderingInfo::default().render_area(tile).layer_count(1).depth_attachment(&depth),
-        );
-        commands.set_viewport(tile);
-        device.cmd_set_depth_bias(raw, 0.0, 0.0, -slope_bias);
-        draw_casters(commands, frame, view.moving_draws.as_deref().unwrap_or_default());
-        device.cmd_end_rendering(raw);
+        commands.image_barrier(from, ImageUse::COPIED_FROM, ImageUse::SAMPLED);
+        commands.image_barrier(to, ImageUse::COPIED_TO, ImageUse::SAMPLED);
     }
 }

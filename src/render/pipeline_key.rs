@@ -80,6 +80,11 @@ impl PipelineKey {
         Self { name, layout: LayoutKind::Scene, vertex, fragment: None, constants, vertices, colors: Vec::new(), state }
     }
 
+    /// For one triangle over the viewport, with no attachment yet.
+    pub fn fullscreen(name: &'static str, fragment: Shader) -> Self {
+        Self { fragment: Some(fragment), ..Self::new(name, shader!("fullscreen.vert"), VertexInput::None) }
+    }
+
     pub fn compute(name: &'static str, shader: Shader, layout: LayoutKind) -> Self {
         Self { layout, ..Self::new(name, shader, VertexInput::None) }
     }

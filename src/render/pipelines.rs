@@ -5,17 +5,20 @@ use super::pipeline_key::{PipelineKey, Shader};
 use crate::error::Result;
 use crate::gpu::{Gpu, Pipeline, PipelineDesc, ShaderModule};
 use std::collections::HashMap;
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// SPIR-V by its path in `shaders/`.
 pub type ReloadedShaders = HashMap<PathBuf, Vec<u8>>;
 
+type Modules = HashMap<Shader, Arc<ShaderModule>>;
+
 /// A clone shares them, and can be added to on another thread.
 #[derive(Clone, Default)]
 pub struct Pipelines {
     pipelines: HashMap<PipelineKey, Arc<Pipeline>>,
-    modules: HashMap<Shader, Arc<ShaderModule>>,
+    modules: Modules,
     /// Takes the place of what `build.rs` made.
     pub reloaded: Arc<ReloadedShaders>,
 }
@@ -43,26 +46,22 @@ impl Pipelines {
         missing
     }
 
-    pub fn make(&mut self, gpu: &Gpu, layouts: &Layouts, key: &PipelineKey) -> Result<()> {
-        let (vertex, layout) = (self.module(gpu, key.vertex)?, layouts.of(key.layout));
-        if key.layout.is_compute() {
-            // SAFETY: the shader is ours, and written for this layout.
-            let pipeline = unsafe { Pipeline::compute(gpu, key.name, layout, &vertex) }?;
-            self.pipelines.insert(key.clone(), Arc::new(pipeline));
-            return Ok(());
+    /// Makes them all at once. A driver compiles on the thread that asks, and any number may.
+    pub fn make(&mut self, gpu: &Gpu, layouts: &Layouts, keys: &[&PipelineKey]) -> Result<()> {
+        for shader in keys.iter().flat_map(|key| [Some(key.vertex), key.fragment]).flatten() {
+            self.add_module(gpu, shader)?;
         }
-        let fragment = key.fragment.map(|shader| self.module(gpu, shader)).transpose()?;
-        let (bindings, attributes) = key.vertices.describe();
-        let constants: Vec<(u32, u32)> = key.constants.0.clone().into_iter().collect();
-        let mut desc = PipelineDesc::new(key.vertex.spirv).vertices(&bindings, &attributes).constants(&constants);
-        desc.colors = &key.colors;
-        desc.state = key.state;
-
-        let name = format!("{} {}", key.name, key.constants.describe());
-        // SAFETY: the shaders are ours, and written for this layout and these vertices.
-        let pipeline =
-            unsafe { Pipeline::with_modules(gpu, name.trim(), layout, &vertex, fragment.as_deref(), &desc) }?;
-        self.pipelines.insert(key.clone(), Arc::new(pipeline));
+        let Some((first, others)) = keys.split_first() else { return Ok(()) };
+        let compile = |key: &PipelineKey| compile(gpu, layouts, &self.modules, key);
+        let made: Vec<Result<Pipeline>> = std::thread::scope(|scope| {
+            let threads: Vec<_> = others.iter().map(|key| scope.spawn(|| compile(key))).collect();
+            let mut made = vec![compile(first)];
+            made.extend(threads.into_iter().map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic))));
+            made
+        });
+        for (&key, pipeline) in keys.iter().zip(made) {
+            self.pipelines.insert(key.clone(), Arc::new(pipeline?));
+        }
         Ok(())
     }
 
@@ -74,13 +73,30 @@ impl Pipelines {
         only
     }
 
-    fn module(&mut self, gpu: &Gpu, shader: Shader) -> Result<Arc<ShaderModule>> {
+    fn add_module(&mut self, gpu: &Gpu, shader: Shader) -> Result<()> {
         if !self.modules.contains_key(&shader) {
             let spirv = self.reloaded.get(Path::new(shader.path)).map_or(shader.spirv, Vec::as_slice);
             // SAFETY: shaderc made the code.
             let module = unsafe { ShaderModule::new(gpu, shader.path, spirv) }?;
             self.modules.insert(shader, Arc::new(module));
         }
-        Ok(self.modules[&shader].clone())
+        Ok(())
     }
+}
+
+fn compile(gpu: &Gpu, layouts: &Layouts, modules: &Modules, key: &PipelineKey) -> Result<Pipeline> {
+    let (first, layout) = (&modules[&key.vertex], layouts.of(key.layout));
+    if key.layout.is_compute() {
+        // SAFETY: the shader is ours, and written for this layout.
+        return unsafe { Pipeline::compute(gpu, key.name, layout, first) };
+    }
+    let fragment = key.fragment.map(|shader| &*modules[&shader]);
+    let (bindings, attributes) = key.vertices.describe();
+    let constants: Vec<(u32, u32)> = key.constants.0.clone().into_iter().collect();
+    let mut desc = PipelineDesc::new(key.vertex.spirv).vertices(&bindings, &attributes).constants(&constants);
+    desc.colors = &key.colors;
+    desc.state = key.state;
+    let name = format!("{} {}", key.name, key.constants.describe());
+    // SAFETY: the shaders are ours, and written for this layout and these vertices.
+    unsafe { Pipeline::with_modules(gpu, name.trim(), layout, first, fragment, &desc) }
 }

@@ -74,12 +74,19 @@ impl Resources {
             self.atlas = None;
             self.atlas = Some(Atlas::new(gpu, scene, &assets.layouts.samplers.nearest, &mut self.warnings)?);
         }
+        if self.targets.as_ref().is_none_or(|own| own.desc != targets) {
+            frames.finish()?;
+            self.sets = None;
+            self.targets = None;
+            self.targets = Some(Targets::new(gpu, targets, &assets.layouts.samplers).context("size")?);
+        }
         let slides: Vec<Option<Arc<Image>>> =
             scene.lights.iter().map(|light| assets.slide(light.slide.as_ref()?).cloned()).collect();
         if !self.sets.as_ref().is_some_and(|sets| sets.suit(assets, &slides, slide_filter)) {
             frames.finish()?;
             self.sets = None;
-            self.sets = Some(Sets::new(gpu, assets, self.atlas.as_ref().expect(UPDATED), slides, slide_filter)?);
+            let (atlas, targets) = (self.atlas.as_ref().expect(UPDATED), self.targets.as_ref().expect(UPDATED));
+            self.sets = Some(Sets::new(gpu, assets, atlas, targets, slides, slide_filter)?);
         }
         let bending = assets.geometry.as_ref().filter(|_| !scene.geometry.deformed.is_empty());
         if self.deform_sets.as_ref().map(|(_, own)| Arc::as_ptr(own)) != bending.map(Arc::as_ptr) {
@@ -88,11 +95,6 @@ impl Resources {
             if let Some(geometry) = bending {
                 self.deform_sets = Some((DeformSets::new(gpu, &geometry.0).context(&scene.name)?, geometry.clone()));
             }
-        }
-        if self.targets.as_ref().is_none_or(|own| own.desc != targets) {
-            frames.finish()?;
-            self.targets = None;
-            self.targets = Some(Targets::new(gpu, targets, &assets.layouts.samplers).context("size")?);
         }
         Ok(())
     }
@@ -139,6 +141,7 @@ impl Resources {
             plan,
             background: scene.description.render.background.0.as_vec3(),
             labels_draws: false,
+            is_warm_up: false,
             frames_before: 0,
             keys,
             pipelines: &assets.pipelines,
@@ -163,6 +166,7 @@ impl Sets {
         gpu: &Gpu,
         assets: &Assets,
         atlas: &Atlas,
+        targets: &Targets,
         slides: Vec<Option<Arc<Image>>>,
         slide_filter: SlideFilter,
     ) -> Result<Self> {
@@ -184,6 +188,7 @@ impl Sets {
                     &assets.layouts.samplers,
                     atlas,
                     environment.as_deref(),
+                    targets.contact_depth.as_ref(),
                     assets.layouts.blank(),
                 )?,
                 light_sets: LightSets::new(gpu, slot, &descriptors)?,

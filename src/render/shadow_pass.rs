@@ -1,6 +1,6 @@
 //! The depth-only pass: each shadow view that has changed is drawn from its light into its tile.
 
-use super::atlas::Atlas;
+use super::atlas::{Atlas, tile_area};
 use super::frame::{Frame, SurfacePipelines};
 use super::meshes::Stream;
 use super::pipeline_key::{PipelineKey, shader};
@@ -64,7 +64,7 @@ pub unsafe fn record_with(commands: &Commands, frame: &Frame<'_>, before_view: &
 /// Rendering to the atlas is in progress, over the view's tile, and the depth bias is set.
 unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, view: &ShadowView) {
     let (device, raw) = (commands.device(), commands.raw());
-    let tile = rectangle(view.tile.corner, view.tile.corner + view.tile.size);
+    let tile = tile_area(view.tile);
     let farthest = vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: 0.0, stencil: 0 } };
     let clear = vk::ClearAttachment::default().aspect_mask(vk::ImageAspectFlags::DEPTH).clear_value(farthest);
 

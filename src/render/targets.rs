@@ -21,6 +21,7 @@ pub struct TargetDesc {
     pub mean_format: Option<vk::Format>,
     /// With haze: how many pixels there are to a side of one of its texels.
     pub haze_shrink: Option<u32>,
+    pub has_contact: bool,
     pub depth_format: vk::Format,
     /// Whether a later pass draws over the forward pass, and so needs its samples and depths.
     pub is_kept: bool,
@@ -40,6 +41,7 @@ impl TargetDesc {
             depth_format: if has_stencil { with_stencil } else { vk::Format::D32_SFLOAT },
             mean_format: None,
             haze_shrink: None,
+            has_contact: false,
             is_kept: false,
         }
     }
@@ -75,6 +77,8 @@ pub struct Targets {
     pub desc: TargetDesc,
     pub haze: Option<HazeTargets>,
     pub depth: Image,
+    /// For contact shadows: that of the casters alone, with one sample.
+    pub contact_depth: Option<Image>,
     /// With MSAA and no HDR: drawn into, and resolved to the picture.
     multisampled: Option<Image>,
     pub light_sum: Option<ReadableTarget>,
@@ -104,12 +108,17 @@ impl Targets {
         } else if desc.has_msaa() {
             multisampled = Some(image("multisampled colour", desc.format, Usage::COLOR_ATTACHMENT)?);
         }
+        let mut contact_depth = None;
+        if desc.has_contact {
+            let usage = Usage::DEPTH_STENCIL_ATTACHMENT | Usage::SAMPLED;
+            contact_depth = Some(Image::new(gpu, "contact depth", desc.size, vk::Format::D32_SFLOAT, usage)?);
+        }
         // Last: RenderDoc 1.24 saves images in the order they were made, and on lavapipe it can
         // crash on a multisampled colour image that comes after a multisampled stencil.
         let read = if desc.haze_shrink.is_some() { Usage::SAMPLED } else { Usage::empty() };
         let depth = image("camera depth", desc.depth_format, Usage::DEPTH_STENCIL_ATTACHMENT | read)?;
         let haze = desc.haze_shrink.map(|shrink| HazeTargets::new(gpu, &depth, shrink, samplers)).transpose()?;
-        Ok(Self { desc, haze, depth, multisampled, light_sum, mean })
+        Ok(Self { desc, haze, depth, contact_depth, multisampled, light_sum, mean })
     }
 
     /// Begins rendering, with colour cleared to `background` and depth to the far plane.

@@ -1,12 +1,12 @@
 //! For scenes with glass: beside each new shadow map, a map of the colour that gets through.
 //! docs/glass.md explains it.
 
-use super::atlas::{Atlas, TINT_FORMAT};
+use super::atlas::{Atlas, TINT_FORMAT, tile_area};
 use super::frame::{Frame, SurfacePipelines};
 use super::meshes::Stream;
 use super::pipeline_key::{PipelineKey, shader};
 use super::vertex_input::VertexInput;
-use crate::gpu::{Blend, Commands, Frames, ImageUse, rectangle};
+use crate::gpu::{Blend, Commands, Frames, ImageUse};
 use crate::plan::lights::ShadowView;
 use crate::scene::Scene;
 use crate::shared::MATERIAL_SET;
@@ -41,7 +41,7 @@ pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
 /// # Safety
 /// Both atlases are attachments, and no rendering is in progress.
 unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, tint: vk::ImageView, view: &ShadowView) {
-    let tile = rectangle(view.tile.corner, view.tile.corner + view.tile.size);
+    let tile = tile_area(view.tile);
     let no_glass = vk::ClearValue { color: vk::ClearColorValue { float32: [1.0, 1.0, 1.0, 0.0] } };
     let colors = [vk::RenderingAttachmentInfo::default()
         .image_view(tint)

@@ -3,7 +3,6 @@
 use super::frame::Frame;
 use super::pipeline_key::{PipelineKey, shader};
 use super::targets::TargetDesc;
-use super::vertex_input::VertexInput;
 use crate::gpu::{Frames, ImageRef, ImageUse};
 use crate::scene::Scene;
 use crate::scene::choices::Shading;
@@ -33,9 +32,9 @@ pub fn pipeline(scene: &Scene, targets: &TargetDesc) -> Option<PipelineKey> {
     if !targets.is_hdr {
         return None;
     }
-    let mut key = PipelineKey::new("tone map pipeline", shader!("fullscreen.vert"), VertexInput::None);
     let has_samples = targets.has_msaa() && targets.mean_format.is_none();
-    key.fragment = Some(if has_samples { shader!("tone_map_msaa.frag") } else { shader!("tone_map.frag") });
+    let fragment = if has_samples { shader!("tone_map_msaa.frag") } else { shader!("tone_map.frag") };
+    let mut key = PipelineKey::fullscreen("tone map pipeline", fragment);
     key.draw_into_picture(targets.format);
     key.constants.set(constant_id::PBR, scene.description.render.shading == Shading::Pbr);
     Some(key)

@@ -132,10 +132,9 @@ impl Renderer {
         let sample = Sample { index: frames_before.min(count - 1), count };
         let atlas = self.resources.atlas_layout();
         let reuses_shadows = reuses_shadows && !is_captured;
-        let plan = self.planner.plan(
-            scene,
-            &PlanOptions { size, time, sample, lighting: &setup.lighting, atlas, reuses_shadows, has_levels },
-        );
+        let (lighting, has_contact) = (&setup.lighting, setup.targets.has_contact);
+        let options = PlanOptions { size, time, sample, lighting, atlas, reuses_shadows, has_levels, has_contact };
+        let plan = self.planner.plan(scene, &options);
         self.stats = Stats::new(scene, &plan, atlas.size);
         self.resources.write(slot, scene, &plan)?;
         self.study.write(&self.gpu, slot, scene, &plan)?;
@@ -224,7 +223,8 @@ impl Drop for Renderer {
 impl PreparedFrame {
     fn view<'a>(&'a self, resources: &'a Resources, assets: &'a Assets, scene: &'a Scene) -> Frame<'a> {
         let frame = resources.frame(self.slot, assets, scene, &self.plan, &self.setup.keys);
-        Frame { labels_draws: self.setup.options.is_captured, frames_before: self.frames_before, ..frame }
+        let FrameOptions { is_captured, is_warm_up, .. } = self.setup.options;
+        Frame { labels_draws: is_captured, is_warm_up, frames_before: self.frames_before, ..frame }
     }
 }
 

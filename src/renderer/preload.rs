@@ -81,13 +81,16 @@ impl Preload {
     /// while it does. So each gets a tiny frame to itself, and the window's frames pass between them.
     fn warm_up(&self, keys: &[&PipelineKey], progress: Progress<'_>) -> Result<()> {
         let size = (self.options.size / 16).max(UVec2::ONE);
-        let options = FrameOptions { size, reuses_shadows: false, ..self.options };
+        let options = FrameOptions { size, reuses_shadows: false, is_warm_up: true, ..self.options };
         let mut renderer = Renderer::with_assets(&self.gpu, self.assets.clone())?;
         let picture = renderer.offscreen_picture(options)?;
         for (done, key) in keys.iter().enumerate() {
             progress(&format!("warming up pipeline {} of {}", done + 1, keys.len()))?;
             renderer.assets.pipelines = self.assets.pipelines.only(key);
-            let prepared = renderer.plan(&self.scene, Setup::new(&self.gpu, &self.scene, options), false)?;
+            let mut prepared = renderer.plan(&self.scene, Setup::new(&self.gpu, &self.scene, options), false)?;
+            for view in prepared.plan.lights.iter_mut().flat_map(|light| &mut light.views) {
+                view.tile.size = view.tile.size.min(UVec2::splat(16));
+            }
             // SAFETY: the picture has the frame's size and format, and the frame is waited for.
             unsafe {
                 renderer.record(&self.scene, &prepared, &picture);

@@ -27,10 +27,14 @@ pub struct FrameOptions {
     pub waits_for_levels: bool,
     /// Whether a light that is no sun may have cascades.
     pub may_cascade: bool,
+    /// Whether the parts of a floor that no shadow reaches may be drawn without the lookup.
+    pub may_cut_floors: bool,
     /// Gives the views that show numbers MSAA too.
     pub multisamples_numbers: bool,
     /// For RenderDoc: every shadow view is drawn, and every draw is labelled with its mesh.
     pub is_captured: bool,
+    /// The frame is only there to have its pipelines compiled.
+    pub is_warm_up: bool,
     /// A place whose numbers to read back, from (0, 0) at the picture's top left to (1, 1).
     pub probe: Option<DVec2>,
     /// Whether the panel will draw the atlas.
@@ -50,8 +54,10 @@ impl FrameOptions {
             reuses_shadows: true,
             waits_for_levels: true,
             may_cascade: true,
+            may_cut_floors: true,
             multisamples_numbers: false,
             is_captured: false,
+            is_warm_up: false,
             probe: None,
             has_inset: false,
         }
@@ -70,18 +76,20 @@ pub struct Setup {
 
 impl Setup {
     pub fn new(gpu: &Gpu, scene: &Scene, options: FrameOptions) -> Self {
-        // On a software driver MSAA and anisotropic filtering together more than double a frame's
-        // time, so live frames there go without unless the scene asks.
+        // On a software driver MSAA, anisotropic filtering and contact shadows together more than treble a
+        // frame's time, so live frames there go without unless the scene asks.
         let (render, is_frugal) = (&scene.description.render, options.is_live && gpu.is_software());
         let has_msaa = render.msaa.map_or(!is_frugal, |samples| samples > 1) && render.view.is_shaded()
             || options.multisamples_numbers;
         let default_filter = if is_frugal { SlideFilter::Trilinear } else { SlideFilter::Anisotropic };
 
-        let lighting = Lighting { may_cascade: options.may_cascade, ..study::lighting(scene) };
+        let FrameOptions { may_cascade, may_cut_floors, .. } = options;
+        let lighting = Lighting { may_cascade, may_cut_floors, ..study::lighting(scene) };
         let mut targets = TargetDesc::new(gpu, options.size, options.format, has_msaa, !lighting.added.is_empty());
         if scene.area_samples() > 1 && render.view != View::ShadowMap {
             targets = targets.averaged(gpu);
         }
+        targets.has_contact = render.contact_shadows.unwrap_or(!is_frugal) && scene.may_have_contact_shadows();
         targets.is_kept = study::has_overlays(scene);
         if scene.shows_haze() {
             targets = targets.hazy(if is_frugal { 4 } else { 2 });
@@ -96,7 +104,7 @@ impl Setup {
         let mut probed_pixel = None;
         if let Some(place) = options.probe.filter(|_| !scene.lights.is_empty()) {
             probed_pixel = Some((place * options.size.as_dvec2()).as_uvec2().min(options.size - 1));
-            study_keys.probe = study::probe::pipelines(scene);
+            study_keys.probe = study::probe::pipelines(scene, targets.has_contact);
         }
         let slide_filter = render.slide_filter.unwrap_or(default_filter);
         Self { options, lighting, targets, slide_filter, keys, study_keys, probed_pixel }

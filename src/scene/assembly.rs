@@ -107,10 +107,8 @@ impl Builder {
                 continue;
             }
             let is_relit = object.lit && part.material.unlit;
-            let material = self.materials.index((Arc::as_ptr(&part.material), is_relit), || match is_relit {
-                true => Arc::new(part.material.matte()),
-                false => part.material.clone(),
-            });
+            let as_drawn = || if is_relit { Arc::new(part.material.matte()) } else { part.material.clone() };
+            let material = self.materials.index((Arc::as_ptr(&part.material), is_relit), as_drawn);
             let deformed = posed.as_ref().and_then(|posed| posed.deformed);
             let mesh = deformed.map_or(&part.mesh, |index| &self.deformed.values[index].deformable.mesh).clone();
             let surface = SurfaceFeatures::of(&mesh, &self.materials.values[material], tint != Vec3::ONE);
@@ -171,16 +169,18 @@ impl Builder {
         self.instances.sort_by_key(|(instance, ..)| instance.batch);
         let (instances, transforms, objects): (Vec<Instance>, Vec<DAffine3>, Vec<ObjectBounds>) =
             self.instances.into_iter().collect();
-        let [still, moving] = [false, true].map(|moves| {
-            let some = instances
-                .iter()
-                .zip(&objects)
-                .filter(|(instance, object)| object.casts && instance.motion.is_some() == moves);
-            let meshes =
-                some.map(|(instance, _)| &self.meshes.values[self.batches.values[instance.batch as usize].mesh]);
-            meshes.map(|mesh| mesh.triangles().len()).sum::<usize>()
-        });
+        let (mut triangle_count, mut still, mut moving) = (0, 0, 0);
+        for (instance, object) in instances.iter().zip(&objects) {
+            let triangles = self.meshes.values[self.batches.values[instance.batch as usize].mesh].triangles().len();
+            triangle_count += triangles;
+            if object.casts && instance.motion.is_some() {
+                moving += triangles;
+            } else if object.casts {
+                still += triangles;
+            }
+        }
         let geometry = Geometry {
+            triangle_count,
             is_mostly_still: moving > 0 && still >= LEAST_STILL_TRIANGLES + 2 * moving,
             players: self.players,
             deformed: self.deformed.values,

@@ -20,6 +20,8 @@ pub struct Geometry {
     pub batches: Vec<Batch>,
     /// In the order of their batches.
     pub instances: Vec<Instance>,
+    /// Over all instances.
+    pub triangle_count: usize,
     /// At time 0.
     pub rest: Placement,
     /// Around everything at time 0, and every pose of an animation.
@@ -50,6 +52,13 @@ pub struct Instance {
     pub motion: Option<Box<Motion>>,
 }
 
+impl Instance {
+    /// Which of the geometry's deformed meshes it is, if it bends.
+    fn deformed(&self) -> Option<usize> {
+        self.motion.as_ref()?.posed.as_ref()?.deformed
+    }
+}
+
 /// Where each instance is at one moment.
 #[derive(Clone, Default)]
 pub struct Placement {
@@ -57,6 +66,14 @@ pub struct Placement {
     pub objects: Vec<ObjectBounds>,
     /// For each deformed mesh.
     pub bends: Vec<Bend>,
+}
+
+impl Placement {
+    /// The most that an instance's transform lengthens any of its axes.
+    pub fn stretch(&self, index: usize) -> f64 {
+        let matrix = self.transforms[index].matrix3;
+        matrix.x_axis.length().max(matrix.y_axis.length()).max(matrix.z_axis.length())
+    }
 }
 
 impl Geometry {
@@ -82,10 +99,13 @@ impl Geometry {
             let (cuboid, radius) = if self.is_mostly_still { in_cells(&cuboid) } else { (cuboid, radius) };
             // Keys can throw a part past all limits, and it then stays where it was at the start.
             let is_sane = radius + cuboid.center.length() < 100.0 * LARGEST_LENGTH;
-            (placement.transforms[index], placement.objects[index]) = match is_sane {
-                true => (transform, ObjectBounds { cuboid, radius, ..self.rest.objects[index] }),
-                false => (self.rest.transforms[index], self.rest.objects[index]),
-            };
+            if is_sane {
+                placement.transforms[index] = transform;
+                placement.objects[index] = ObjectBounds { cuboid, radius, ..self.rest.objects[index] };
+            } else {
+                placement.transforms[index] = self.rest.transforms[index];
+                placement.objects[index] = self.rest.objects[index];
+            }
         }
     }
 
@@ -109,9 +129,18 @@ impl Geometry {
 
     /// A vertex of an instance's mesh, bent as `placement` has it, and before the instance's transform.
     pub fn position(&self, instance: &Instance, placement: &Placement, vertex: usize) -> DVec3 {
-        match instance.motion.as_ref().and_then(|motion| motion.posed.as_ref()?.deformed) {
+        match instance.deformed() {
             Some(index) => self.deformed[index].deformable.position(&placement.bends[index], vertex),
             None => self.mesh_of(instance).vertices[vertex].position.as_dvec3(),
+        }
+    }
+
+    /// Points in the world whose convex hull holds an instance.
+    pub fn hull(&self, placement: &Placement, index: usize) -> Vec<DVec3> {
+        let (instance, transform) = (&self.instances[index], placement.transforms[index]);
+        match instance.deformed() {
+            Some(_) => placement.objects[index].cuboid.corners().into(),
+            None => self.mesh_of(instance).hull().iter().map(|&point| transform.transform_point3(point)).collect(),
         }
     }
 
@@ -120,7 +149,11 @@ impl Geometry {
     }
 
     pub fn mesh_of(&self, instance: &Instance) -> &Mesh {
-        &self.meshes[self.batches[instance.batch as usize].mesh]
+        self.mesh_of_batch(instance.batch as usize)
+    }
+
+    pub fn mesh_of_batch(&self, batch: usize) -> &Mesh {
+        &self.meshes[self.batches[batch].mesh]
     }
 
     pub fn surface_of(&self, instance: &Instance) -> SurfaceFeatures {

@@ -162,6 +162,12 @@ impl Light {
         self.settings.range.filter(|_| self.settings.kind != LightKind::Sun)
     }
 
+    /// How far from its centre it can light anything.
+    pub fn reach(&self) -> Option<f64> {
+        let wandering = if self.is_area() { 2.0 * self.source_radius() } else { 0.0 };
+        self.range().map(|range| range + wandering)
+    }
+
     pub fn views(&self) -> ShadowViews {
         let widest = self.window.min.abs().max(self.window.max.abs()).max_element();
         match self.settings.kind {
@@ -173,7 +179,7 @@ impl Light {
         }
     }
 
-    /// Where a spot starts to fade and where it ends, in the measure of `fading` in shaders/include/beam.glsl.
+    /// Where a spot starts to fade and where it ends, in the measure of `dimming` in shaders/include/reach.glsl.
     pub fn soft_edge(&self) -> DVec2 {
         let fov = self.settings.fov;
         let inner_fov = self.settings.inner_fov.unwrap_or(0.8 * fov).min(0.999 * fov);
@@ -193,6 +199,7 @@ impl Light {
             border: (2.0 * self.tile_inset() + if reads_moments { 2.0 } else { 0.0 }).min(f64::from(resolution) / 4.0),
             // Left out, a floor would count as far away, and the variance would let light in at every edge.
             draws_receivers: reads_moments,
+            range: self.reach(),
             near: self.settings.near,
             far: self.settings.far,
         }

@@ -1,22 +1,11 @@
-//! Triangle meshes, checked and then laid out for the GPU.
+//! Triangle meshes, laid out for the GPU.
 
-use crate::error::{Result, ensure};
+use super::mesh_data::MeshData;
+use crate::error::Result;
 use crate::projection::bounds::Aabb;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use std::sync::OnceLock;
-
-/// A mesh as a file or a formula gives it. Every list but `positions` and `indices` may be empty.
-#[derive(Clone, Default)]
-pub struct MeshData {
-    pub positions: Vec<DVec3>,
-    pub normals: Vec<Vec3>,
-    pub uvs: [Vec<Vec2>; 2],
-    pub colors: Vec<Vec4>,
-    /// As glTF has them: w says which way the bitangent points.
-    pub tangents: Vec<Vec4>,
-    pub indices: Vec<u32>,
-}
 
 /// What every pass from the camera reads.
 #[repr(C)]
@@ -55,6 +44,7 @@ pub struct Mesh {
     pub has_colors: bool,
     pub has_tangents: bool,
     pub(super) largest_triangles: OnceLock<Vec<(f32, u32)>>,
+    pub(super) hull: OnceLock<Vec<DVec3>>,
     pub(super) levels: OnceLock<Vec<Level>>,
 }
 
@@ -67,61 +57,6 @@ pub struct Level {
 }
 
 impl MeshData {
-    fn check(&self) -> Result<()> {
-        let count = self.positions.len();
-        ensure!(self.indices.len() >= 3, "there are no triangles");
-        let highest = self.indices.iter().copied().max().unwrap_or(0);
-        ensure!((highest as usize) < count, "index {highest} is out of range: there are {count} vertices");
-        for length in [self.normals.len(), self.uvs[0].len(), self.uvs[1].len(), self.colors.len(), self.tangents.len()]
-        {
-            ensure!(length == 0 || length == count, "an attribute has {length} values for {count} vertices");
-        }
-        ensure!(self.positions.iter().all(|position| position.is_finite()), "a position is NaN or infinite");
-        let largest = super::limits::LARGEST_LENGTH;
-        ensure!(
-            self.positions.iter().all(|p| p.abs().max_element() <= largest),
-            "a position is over the limit of {largest:e}"
-        );
-        ensure!(self.uvs.iter().flatten().all(|uv| uv.is_finite()), "a texture coordinate is NaN or infinite");
-        ensure!(self.colors.iter().all(|color| color.is_finite()), "a vertex colour is NaN or infinite");
-        Ok(())
-    }
-
-    /// Adds a copy of a vertex with another normal, and returns its index.
-    pub fn copy_vertex(&mut self, index: usize, normal: Vec3) -> u32 {
-        self.positions.push(self.positions[index]);
-        self.normals.push(normal);
-        self.uvs.iter_mut().for_each(|set| set.extend(set.get(index).copied()));
-        self.colors.extend(self.colors.get(index).copied());
-        self.tangents.extend(self.tangents.get(index).map(|_| Vec4::ZERO));
-        self.positions.len() as u32 - 1
-    }
-
-    fn face_normal(&self, triangle: [u32; 3]) -> Vec3 {
-        let [a, b, c] = triangle.map(|index| self.positions[index as usize]);
-        (b - a).cross(c - a).normalize_or_zero().as_vec3()
-    }
-
-    /// Gives each triangle without usable normals corners of its own, with its flat normal.
-    /// Returns, for each vertex, the one that it came from.
-    fn complete_normals(&mut self) -> Vec<usize> {
-        let mut sources: Vec<usize> = (0..self.positions.len()).collect();
-        self.normals.resize(self.positions.len(), Vec3::ZERO);
-        self.normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
-        for corner in (0..self.indices.len()).step_by(3) {
-            let triangle = [0, 1, 2].map(|offset| self.indices[corner + offset]);
-            if triangle.iter().all(|&index| self.normals[index as usize] != Vec3::ZERO) {
-                continue;
-            }
-            let normal = self.face_normal(triangle).normalize_or(Vec3::Y);
-            for (offset, index) in triangle.map(|index| index as usize).into_iter().enumerate() {
-                self.indices[corner + offset] = self.copy_vertex(index, normal);
-                sources.push(index);
-            }
-        }
-        sources
-    }
-
     fn vertices(&self, origin: DVec3) -> Vec<Vertex> {
         let vertex = |((position, normal), bulge): ((&DVec3, &Vec3), f32)| Vertex {
             position: (position - origin).as_vec3(),
@@ -142,28 +77,6 @@ impl MeshData {
                 .to_array()
                 .map(|part| (part * 127.0).round() as i8),
         }
-    }
-
-    /// The bulge of each vertex. A smooth surface through the vertices lies between the facets
-    /// and the vertex's tangent plane, so half the gap at the neighbours is ample.
-    fn bulges(&self) -> Vec<f32> {
-        let mut bulges = vec![0.0_f32; self.positions.len()];
-        for triangle in self.indices.as_chunks::<3>().0 {
-            for &corner in triangle {
-                let (position, normal) = (self.positions[corner as usize], self.normals[corner as usize]);
-                let gaps =
-                    triangle.map(|other| (position - self.positions[other as usize]).as_vec3().dot(normal).abs());
-                bulges[corner as usize] = bulges[corner as usize].max(0.5 * Vec3::from(gaps).max_element());
-            }
-        }
-        bulges
-    }
-
-    fn is_curved(&self) -> bool {
-        self.indices.as_chunks::<3>().0.iter().any(|&triangle| {
-            let face = self.face_normal(triangle);
-            face != Vec3::ZERO && triangle.iter().any(|&corner| self.normals[corner as usize].distance(face) > 1e-3)
-        })
     }
 }
 
@@ -187,8 +100,7 @@ impl Mesh {
             let (vertices, indices) = optimized(&vertices, &data.indices);
             (vertices, Vec::new(), indices)
         };
-        let positions: Vec<Vec3> = vertices.iter().map(|vertex| vertex.position).collect();
-        let (welded_positions, welded_indices) = optimized(&positions, &indices);
+        let (welded_positions, welded_indices) = welded(&vertices, &indices);
         let bounds = Aabb::of(welded_positions.iter().map(|position| position.as_dvec3()));
         Ok(Self {
             name: name.into(),
@@ -205,6 +117,7 @@ impl Mesh {
             has_colors: !data.colors.is_empty(),
             largest_triangles: OnceLock::new(),
             levels: OnceLock::new(),
+            hull: OnceLock::new(),
         })
     }
 
@@ -231,6 +144,7 @@ impl Mesh {
             has_tangents: false,
             has_colors: !data.colors.is_empty(),
             largest_triangles: OnceLock::new(),
+            hull: OnceLock::new(),
             levels: OnceLock::from(Vec::new()),
         };
         Ok((mesh, sources))
@@ -261,11 +175,22 @@ impl Mesh {
 }
 
 /// Merges equal vertices, orders triangles for the vertex cache, and vertices by first use.
-/// `T` has no padding, since it is compared as bytes.
 fn optimized<T: Copy + Default>(vertices: &[T], indices: &[u32]) -> (Vec<T>, Vec<u32>) {
-    let (count, remap) = meshopt::generate_vertex_remap(vertices, Some(indices));
-    let mut indices = meshopt::remap_index_buffer(Some(indices), count, &remap);
-    let vertices = meshopt::remap_vertex_buffer(vertices, count, &remap);
-    meshopt::optimize_vertex_cache_in_place(&mut indices, count);
+    let (vertices, mut indices) = merged(vertices, indices);
+    meshopt::optimize_vertex_cache_in_place(&mut indices, vertices.len());
     (meshopt::optimize_vertex_fetch(&mut indices, &vertices), indices)
+}
+
+/// The positions alone, of a mesh that is optimized.
+fn welded(vertices: &[Vertex], indices: &[u32]) -> (Vec<Vec3>, Vec<u32>) {
+    let positions: Vec<Vec3> = vertices.iter().map(|vertex| vertex.position).collect();
+    let (positions, indices) = merged(&positions, indices);
+    // The order of its triangles is still good, unless they shared next to nothing before.
+    if 2 * positions.len() < vertices.len() { optimized(&positions, &indices) } else { (positions, indices) }
+}
+
+/// `T` has no padding, since it is compared as bytes.
+fn merged<T: Copy + Default>(vertices: &[T], indices: &[u32]) -> (Vec<T>, Vec<u32>) {
+    let (count, remap) = meshopt::generate_vertex_remap(vertices, Some(indices));
+    (meshopt::remap_vertex_buffer(vertices, count, &remap), meshopt::remap_index_buffer(Some(indices), count, &remap))
 }

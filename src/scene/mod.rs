@@ -8,12 +8,14 @@ pub(crate) mod description;
 pub(crate) mod environment;
 mod file;
 pub(crate) mod geometry;
+mod hull;
 pub(crate) mod import;
 mod levels;
 pub(crate) mod light;
 pub(crate) mod limits;
 pub(crate) mod material;
 pub(crate) mod mesh;
+mod mesh_data;
 mod model;
 pub(crate) mod motion;
 pub(crate) mod movie;
@@ -30,7 +32,7 @@ pub use picture::Picture;
 
 use crate::error::{Result, ensure};
 use crate::projection::frustum::Frustum;
-use choices::{Fit, LightKind, StoredDepth};
+use choices::{DepthFormat, Fit, LightKind, StoredDepth};
 use description::{Description, LightSettings, Render};
 use environment::Environment;
 use file::Problem;
@@ -186,6 +188,14 @@ impl Scene {
         let light = &self.lights[light];
         let is_fixed = light.settings.shadow && !light.moves() && !light.is_area();
         is_fixed && self.geometry.is_mostly_still && self.description.study.depth == StoredDepth::Projective
+    }
+
+    /// They mend what the automatic bias does. A switch that spoils the map, or changes its kind, is shown without them.
+    pub(crate) fn may_have_contact_shadows(&self) -> bool {
+        let study = &self.description.study;
+        let is_usual_map =
+            study.projects_truly() && study.depth == StoredDepth::Projective && study.format == DepthFormat::Float32;
+        is_usual_map && self.lights.iter().any(|light| light.settings.shadow && light.settings.bias.is_none())
     }
 
     pub(crate) fn has_moments(&self) -> bool {

@@ -1,11 +1,14 @@
 //! Pictures in memory: slides, textures and rendered frames.
 
-use crate::error::{Context, Result, ensure};
+use crate::error::{Context, Error, Result, ensure};
 use glam::{UVec2, Vec2};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageBuffer, ImageEncoder, Rgba};
 use std::borrow::Cow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
+
+pub const DAMAGED: &str = "the picture is damaged or truncated";
 
 /// 8-bit RGBA pixels, top row first.
 #[derive(Clone, PartialEq, Eq)]
@@ -138,8 +141,17 @@ impl Picture {
     }
 }
 
+/// Decoders meet hostile bytes, and a bug in one should cost an error, not the process.
+pub fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| Err(Error::new(DAMAGED)))
+}
+
 pub fn to_linear(srgb: u8) -> f32 {
-    let value = f32::from(srgb) / 255.0;
+    share_to_linear(f32::from(srgb) / 255.0)
+}
+
+/// From sRGB between 0 and 1.
+pub fn share_to_linear(value: f32) -> f32 {
     if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
 }
 

@@ -1,7 +1,8 @@
 //! The shapes of a scene file. Each fits the unit cube around the origin.
 
 use super::choices::Shape;
-use super::mesh::{Mesh, MeshData};
+use super::mesh::Mesh;
+use super::mesh_data::MeshData;
 use crate::error::Result;
 use glam::{DVec2, DVec3, Vec2, dvec2, dvec3, vec2};
 use std::f64::consts::{PI, TAU};

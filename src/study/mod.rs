@@ -16,9 +16,7 @@ use crate::plan::lighting::Lighting;
 use crate::render::frame::{Frame, FramePipelines, SurfacePipelines};
 use crate::render::pipeline_key::PipelineKey;
 use crate::render::targets::TargetDesc;
-use crate::render::{
-    average_pass, deform_pass, forward_pass, haze_pass, moment_pass, moving_pass, tint_pass, tone_map,
-};
+use crate::render::{self, deform_pass, forward_pass};
 use crate::scene::choices::StoredDepth;
 use crate::scene::{Scene, View};
 use crate::shared::FRAME_SET;
@@ -101,25 +99,21 @@ impl Study {
     /// As that. `keys` are for the frame's scene, and `write` has been called for it.
     pub unsafe fn record(&self, frames: &mut Frames, frame: &Frame<'_>, keys: &StudyPipelines, picture: &ImageRef) {
         let (slot, is_shaded) = (frames.slot(), frame.scene.description.render.view.is_shaded());
-        let background = if is_shaded { frame.background } else { Vec3::ZERO };
+        let frame = &Frame { background: if is_shaded { frame.background } else { Vec3::ZERO }, ..*frame };
         // SAFETY: passed on to the caller.
         unsafe {
             deform_pass::record(frames, frame);
             frames.pass("shadow pass", |commands| switches::record_shadow_pass(commands, frame));
-            moving_pass::record(frames, frame);
-            tint_pass::record(frames, frame);
-            moment_pass::record(frames, frame);
+            render::finish_shadows(frames, frame);
             frames.pass("forward pass", |commands| match &keys.shadow_map {
                 Some(key) => tiles::record_view(commands, frame, key, picture),
                 None if is_shaded => forward_pass::record(commands, frame, picture),
-                None => views::record(commands, &Frame { background, ..*frame }, picture),
+                None => views::record(commands, frame, picture),
             });
             if has_overlays(frame.scene) {
                 frames.pass("overlays", |commands| self.record_overlays(commands, frame, keys, slot, picture));
             }
-            haze_pass::record(frames, &Frame { background, ..*frame });
-            average_pass::record(frames, frame);
-            tone_map::record(frames, frame, picture);
+            render::finish_picture(frames, frame, picture);
         }
     }
 

@@ -9,7 +9,7 @@ use crate::projection::frustum::Frustum;
 use crate::render::frame::{Frame, SurfacePipelines};
 use crate::render::pipeline_key::shader;
 use crate::scene::Scene;
-use crate::shared::{FRAME_SET, LIGHT_SET};
+use crate::shared::{FRAME_SET, LIGHT_SET, constant_id};
 use ash::vk::{self, AccessFlags2 as Access, ImageUsageFlags as Usage, PipelineStageFlags2 as Stage};
 use glam::{DVec2, DVec3, UVec2, Vec4};
 
@@ -44,11 +44,12 @@ struct Targets {
 }
 
 /// The scene has a light.
-pub fn pipelines(scene: &Scene) -> SurfacePipelines {
+pub fn pipelines(scene: &Scene, has_contact: bool) -> SurfacePipelines {
     let light = Some(LightFeatures::of(scene, scene.description.render.light).with_cascades());
     let mut keys = SurfacePipelines::new();
     for (index, &surface) in scene.geometry.surfaces.iter().enumerate() {
         let mut key = receiver_pipeline("probe pipeline", shader!("study/probe.frag"), scene, surface, light);
+        key.constants.set(constant_id::HAS_CONTACT, has_contact);
         key.colors = vec![FORMAT; 2];
         key.state.depth_format = DEPTH_FORMAT;
         keys.insert(index, key);

@@ -3,7 +3,6 @@
 use crate::gpu::Commands;
 use crate::plan::lighting::LightFeatures;
 use crate::plan::lights::ShadowView;
-use crate::projection::frustum::Lens;
 use crate::render::frame::{Frame, FramePipelines};
 use crate::render::pipeline_key::{Constants, PipelineKey, Shader, shader};
 use crate::render::shadow_pass;
@@ -110,10 +109,8 @@ fn use_linear_depth(silhouette: SurfaceFeatures, key: &mut PipelineKey) {
 pub unsafe fn record_shadow_pass(commands: &Commands, frame: &Frame<'_>) {
     let push_range = |view: &ShadowView| {
         let (Some(fitted), StoredDepth::Linear) = (&view.fitted, frame.scene.description.study.depth) else { return };
-        let is_sun = fitted.frustum.lens == Lens::Orthographic;
-        let far_over_near = if is_sun { 1.0 } else { (fitted.depth.far / fitted.depth.near) as f32 };
         // SAFETY: one float fits the push constants.
-        unsafe { frame.layout.push(commands, &far_over_near) };
+        unsafe { frame.layout.push(commands, &fitted.far_over_near()) };
     };
     // SAFETY: passed on to the caller.
     unsafe { shadow_pass::record_with(commands, frame, &push_range) }

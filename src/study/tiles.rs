@@ -6,7 +6,6 @@ use crate::projection::bounds::Rect;
 use crate::render::frame::Frame;
 use crate::render::pipeline_key::{PipelineKey, shader};
 use crate::render::targets::TargetDesc;
-use crate::render::vertex_input::VertexInput;
 use crate::scene::Scene;
 use crate::scene::choices::StoredDepth;
 use crate::shared::{FRAME_SET, LIGHT_SET, constant_id};
@@ -24,8 +23,7 @@ struct TileConstants {
 }
 
 pub fn inset_pipeline(scene: &Scene, format: vk::Format) -> PipelineKey {
-    let mut key = PipelineKey::new("shadow map picture pipeline", shader!("fullscreen.vert"), VertexInput::None);
-    key.fragment = Some(shader!("study/tile.frag"));
+    let mut key = PipelineKey::fullscreen("shadow map picture pipeline", shader!("study/tile.frag"));
     key.draw_into_picture(format);
     key.constants.set(constant_id::LINEAR_DEPTH, scene.description.study.depth == StoredDepth::Linear);
     key

@@ -38,6 +38,7 @@ pub fn swap_shaders(scene: &Scene, targets: &TargetDesc, keys: &mut FramePipelin
             let surface = scene.geometry.surfaces[surface];
             *key = receiver_pipeline("inspect pipeline", shader!("study/inspect.frag"), scene, surface, kind.light);
             key.draw_into(targets);
+            key.constants.set(constant_id::HAS_CONTACT, targets.has_contact);
             key.constants.set(constant_id::VIEW, number);
         }
     }

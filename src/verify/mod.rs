@@ -74,7 +74,8 @@ pub fn tint_view(scene: &Scene) -> Result<Option<Scene>> {
     let chosen = description.render.light;
     let Some(light) = scene.lights.get(chosen).filter(|_| scene.has_tint()) else { return Ok(None) };
     let settings = &mut description.lights[chosen];
-    (settings.slide, settings.aspect) = (None, settings.aspect.or(light.slide.as_ref().map(|slide| slide.aspect())));
+    settings.slide = None;
+    settings.aspect = settings.aspect.or(light.slide.as_ref().map(|slide| slide.aspect()));
     description.render.view = View::Slide;
     plain.replace(description)?;
     Ok(Some(plain))

@@ -39,10 +39,11 @@ pub struct App {
     wants_capture: bool,
     /// Few scenes ever do, so their pipelines are not compiled until one has.
     has_wanted_cascades: bool,
+    /// Until it has, the pipelines that only make it faster are not compiled.
+    has_shown_scene: bool,
     /// A probe takes a few frames to come back, so a click aims for that long.
     aiming_frames: usize,
-    /// How long the next frame may wait for a load.
-    patience: Duration,
+    is_first_frame: bool,
     last_frame: Instant,
     frames_left: Option<u32>,
     title: String,
@@ -69,8 +70,9 @@ impl App {
             renderdoc: None,
             wants_capture: false,
             has_wanted_cascades: false,
+            has_shown_scene: false,
             aiming_frames: 0,
-            patience: FIRST_FRAME_PATIENCE,
+            is_first_frame: true,
             last_frame: Instant::now(),
             frames_left: viewer.frames,
             title: String::new(),
@@ -193,21 +195,25 @@ impl App {
         self.screenshot = None;
     }
 
-    /// Draws a frame, into a capture if one is wanted. Returns whether the window now shows the session's scene.
-    fn draw(&mut self, display: &mut Display, probe: Option<DVec2>) -> Result<bool> {
-        let renderdoc = self.renderdoc.get_or_insert_with(RenderDoc::attached);
+    fn frame_options(&mut self, display: &Display, probe: Option<DVec2>) -> FrameOptions {
         self.has_wanted_cascades |= display.renderer.stats.wants_cascades;
-        let options = FrameOptions {
+        FrameOptions {
             format: display.format(),
             is_live: true,
             waits_for_levels: false,
             // RenderDoc can also be told to capture from outside, so under it every frame is whole.
-            is_captured: renderdoc.is_ok(),
+            is_captured: self.renderdoc.get_or_insert_with(RenderDoc::attached).is_ok(),
             may_cascade: self.has_wanted_cascades,
+            may_cut_floors: self.has_shown_scene,
             probe,
             has_inset: self.panel.shows_atlas,
             ..FrameOptions::still(&self.session.scene, display.window_size(), self.session.time)
-        };
+        }
+    }
+
+    /// Draws a frame, into a capture if one is wanted. Returns whether the window now shows the session's scene.
+    fn draw(&mut self, display: &mut Display, probe: Option<DVec2>) -> Result<bool> {
+        let options = self.frame_options(display, probe);
         let (scene, options) = self.preloader.nearest_frame(&mut display.renderer, &self.session.scene, options)?;
         let is_current = scene.is_same_as(&self.session.scene);
         let mut draw = || Ok(display.draw(&scene, options, Some(&mut self.panel.overlay))? && is_current);
@@ -217,6 +223,7 @@ impl App {
         }
         self.wants_capture = false;
         let (path, mut drawn) = (unused_name("rdc"), Ok(false));
+        let renderdoc = self.renderdoc.get_or_insert_with(RenderDoc::attached);
         let captured = renderdoc.as_ref().map_err(Clone::clone).and_then(|renderdoc| {
             renderdoc.capture(&path, || {
                 drawn = draw();
@@ -248,8 +255,14 @@ impl Application for App {
     }
 
     fn frame(&mut self, display: &mut Display) -> Result<()> {
-        // The first scene has been loading while the window opened, and is usually worth a short wait.
-        self.session.poll(std::mem::take(&mut self.patience))?;
+        if std::mem::take(&mut self.is_first_frame) {
+            // The first scene has been loading while the window opened, and is usually worth a short wait.
+            self.session.poll(FIRST_FRAME_PATIENCE)?;
+            // Its pipelines can compile while the panel draws its letters.
+            let options = self.frame_options(display, None);
+            self.preloader.start(&display.renderer, &self.session.scene, options);
+        }
+        self.session.poll(Duration::ZERO)?;
         let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
         if !self.session.is_paused {
             // A stall, such as the window being dragged, should not make the animation jump.
@@ -272,6 +285,7 @@ impl Application for App {
         if self.title != self.session.scene.name && self.session.original.is_some() {
             self.title.clone_from(&self.session.scene.name);
             self.has_wanted_cascades = false;
+            self.has_shown_scene = false;
             display.renderer.stats.wants_cascades = false;
             display.window.set_title(&format!("gobo: {}", self.title));
         }
@@ -279,6 +293,7 @@ impl Application for App {
         match self.draw(display, probe) {
             Ok(true) if self.session.original.is_some() => {
                 self.session.was_drawn();
+                self.has_shown_scene = true;
                 self.frames_left = self.frames_left.map(|left| left.saturating_sub(1));
             }
             Ok(_) => {}

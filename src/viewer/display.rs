@@ -121,7 +121,11 @@ pub fn run(
         "a window's size is from 1 to {LARGEST} a side, not {width}x{height}"
     );
     let mut host = Host { options, size, vsync, application, display: None, outcome: Ok(()) };
-    let ran = event_loop()?.run_app(&mut host).context("the window");
+    let event_loop = std::thread::scope(|scope| {
+        scope.spawn(Surface::load_drivers);
+        event_loop()
+    })?;
+    let ran = event_loop.run_app(&mut host).context("the window");
     host.outcome.and(ran)
 }
 

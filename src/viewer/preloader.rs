@@ -31,19 +31,24 @@ impl Preloader {
         Self { extra_patience, ..Self::default() }
     }
 
-    /// Sets about what is missing for this frame, and returns the nearest to it that can be drawn now.
-    pub fn nearest_frame(
-        &mut self,
-        renderer: &mut Renderer,
-        wanted: &Scene,
-        options: FrameOptions,
-    ) -> Result<(Scene, FrameOptions)> {
+    /// Sets about what is missing for such a frame, unless it is busy.
+    pub fn start(&mut self, renderer: &Renderer, wanted: &Scene, options: FrameOptions) {
         if self.job.is_none()
             && let Some(preload) = self.next_preload(renderer, wanted, options)
         {
             self.loading = Some(wanted.clone());
             self.job = Some(Job::start(move |progress| preload.run(progress)));
         }
+    }
+
+    /// The same, and returns the nearest to that frame that can be drawn now.
+    pub fn nearest_frame(
+        &mut self,
+        renderer: &mut Renderer,
+        wanted: &Scene,
+        options: FrameOptions,
+    ) -> Result<(Scene, FrameOptions)> {
+        self.start(renderer, wanted, options);
         let patience = PATIENCE + std::mem::take(&mut self.extra_patience);
         if let Some(result) = self.job.as_mut().and_then(|job| job.poll(patience)) {
             self.job = None;
@@ -60,7 +65,7 @@ impl Preloader {
 
         let no_probe = FrameOptions { probe: None, ..options };
         let no_cascades = FrameOptions { may_cascade: false, ..options };
-        let bare = FrameOptions { has_inset: false, probe: None, ..no_cascades };
+        let bare = FrameOptions { has_inset: false, probe: None, may_cut_floors: false, ..no_cascades };
         for (scene, mut time) in [Some((wanted.clone(), options.time)), self.ready.take()].into_iter().flatten() {
             // While only a setting has changed, the animation runs on.
             if Arc::ptr_eq(&scene.geometry, &wanted.geometry) {

@@ -5,6 +5,7 @@ use super::watch::Watch;
 use crate::error::{Context, Error, Result, ensure};
 use crate::render::glsl;
 use crate::render::pipelines::ReloadedShaders;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -37,7 +38,9 @@ impl ShaderReload {
         let files = glsl::files_under(&self.folder).context(self.folder.display());
         // A folder changes when a file is added to it, as by an editor that saves by renaming.
         let mut watched = files.clone().unwrap_or_default();
-        watched.extend(["", "include", "study"].map(|name| self.folder.join(name)));
+        let mut folders: BTreeSet<PathBuf> = watched.iter().filter_map(|file| Some(file.parent()?.into())).collect();
+        folders.insert(self.folder.clone());
+        watched.extend(folders);
         self.watch = Watch::new(&watched);
 
         let folder = self.folder.clone();

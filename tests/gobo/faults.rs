@@ -37,8 +37,59 @@ fn with_msaa_no_corner_is_speckled_from_within_or_without() {
 fn verify_counts_a_line_of_light_in_a_corner() {
     let mut rig = Rig::new();
     let scene = rig.scene(&format!("{ROOM}light = [{{ kind = 'sun', direction = [-1, -1, -0.7], resolution = 128 }}]"));
-    let score = score_both(&mut rig, &scene);
+    let score = score_both(&mut rig, &changed(&scene, "render.contact_shadows=false"));
     assert!(score.thin_leaks > 100 && score.msaa.unwrap().thin_leaks > 100);
+}
+
+/// Six planes, whose edges only just meet.
+const THIN_ROOM: &str = "
+    object = [
+        { shape = 'plane', scale = 4, copies = 2, step = [0, 3, 0] },
+        { shape = 'plane', scale = [4, 1, 3], rotation = [90, 0, 0], position = [0, 1.5, -2], copies = 2, step = [0, 0, 4] },
+        { shape = 'plane', scale = [3, 1, 4], rotation = [0, 0, 90], position = [-2, 1.5, 0], copies = 2, step = [4, 0, 0] },
+    ]
+    camera = { position = [1.4, 1.1, 1.7], target = [-2, 1.8, -2], fov = 75 }
+";
+
+#[test]
+fn contact_shadows_keep_every_kind_of_light_out_of_a_room_with_thin_walls() {
+    let mut rig = Rig::new();
+    for light in [
+        "kind = 'sun', direction = [-1, -1, -0.7]",
+        "kind = 'spot', position = [9, 7, 3], target = [0, 1, 0], fov = 60",
+        "kind = 'point', position = [2, 8, 7], filter = 'pcss'",
+    ] {
+        let scene = rig.scene(&format!("{THIN_ROOM}light = [{{ {light} }}]"));
+        let [with, without] = ["true", "false"].map(|is_on| {
+            let scene = changed(&scene, &format!("render.view=visibility render.contact_shadows={is_on}"));
+            let picture = rig.renderer().render_multisampled(&scene, 640, 360, 0.0).unwrap();
+            pixels(&picture).filter(|pixel| pixel[0] > 16).count()
+        });
+        assert!(without > 300 && with < without / 8, "{light}: {with} against {without}");
+    }
+}
+
+#[test]
+fn contact_shadows_darken_nothing_that_the_light_reaches() {
+    let mut rig = Rig::new();
+    // A slab just clear of the floor, a pole before a wall, and a box that casts nothing.
+    let scene = rig.scene(
+        "camera = { position = [1, 1.5, 5], target = [0, 0.6, 0] }
+         light = [{ kind = 'sun', direction = [0.6, -0.35, 0.5] }]
+         object = [
+             { shape = 'plane', scale = 30 },
+             { shape = 'box', scale = [1.5, 1, 0.01], position = [-1, 0.54, 0] },
+             { shape = 'cylinder', scale = [0.1, 2, 0.1], position = [1, 1, 0] },
+             { shape = 'box', scale = [0.1, 2, 3], position = [1.3, 1, 0] },
+             { shape = 'box', scale = 0.6, position = [0, 0.3, 2], shadow = false },
+         ]",
+    );
+    let (with, without) =
+        (score_both(&mut rig, &scene), score_both(&mut rig, &changed(&scene, "render.contact_shadows=false")));
+    assert!(
+        with.lit_pixels > 50_000 && with.thin_acne <= without.thin_acne && with.all <= without.all + 0.002,
+        "{with:?} {without:?}"
+    );
 }
 
 const STOOL: &str = "

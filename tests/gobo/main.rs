@@ -15,6 +15,7 @@ mod gltf;
 mod gltf_builder;
 mod gpu_module;
 mod haze;
+mod levels;
 mod lights;
 mod many_lights;
 mod movies;

@@ -85,7 +85,10 @@ fn a_steady_frame_makes_nothing_and_waits_only_for_its_own_slot() {
                 assert_eq!(gpu.faults().calls, expected);
                 // The glass is drawn again only in the frames in which its light's view has changed.
                 let passes = renderer.frames.passes.iter().map(|pass| pass.name).filter(|&name| name != "tint pass");
-                assert_eq!(passes.collect::<Vec<_>>(), ["shadow pass", "forward pass", "haze", "tone map"]);
+                assert_eq!(
+                    passes.collect::<Vec<_>>(),
+                    ["shadow pass", "contact pass", "forward pass", "haze", "tone map"]
+                );
             }
         }
     });

@@ -24,7 +24,7 @@ fn uniform_structs_have_the_layout_of_the_compiled_shaders() {
             assert_eq!(glsl_offsets(&module, $glsl), [$((stringify!($field).to_owned(), offset_of!($rust, $field))),*]);
         };
     }
-    check!("Frame", FrameUniforms, view_projection view eye forward exposure ambient environment_scale atlas_texel);
+    check!("Frame", FrameUniforms, view_projection view eye forward exposure ambient environment_scale atlas_texel window_height);
     check!("Light", LightUniforms, beam_matrix position color throw_squared cone inverse_range source_radius manual_bias filter_reach cascade_count views);
     check!("ShadowView", ViewUniforms, texture_matrix tile region texel_right texel_size texel_up rounding_error depth_range widest_penumbra depth_scale has_glass);
     check!("Material", MaterialUniforms, base_color emissive cutoff metallic roughness normal_scale occlusion_strength transmission mappings);

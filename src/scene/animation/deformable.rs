@@ -4,7 +4,8 @@
 use super::skeleton::Pose;
 use crate::error::Result;
 use crate::projection::bounds::{Aabb, Cuboid};
-use crate::scene::mesh::{Mesh, MeshData};
+use crate::scene::mesh::Mesh;
+use crate::scene::mesh_data::MeshData;
 use glam::{DAffine3, DVec3, Vec3};
 use std::sync::Arc;
 

@@ -3,7 +3,8 @@
 use crate::error::Result;
 use crate::scene::choices::Shape;
 use crate::scene::material::Material;
-use crate::scene::mesh::{Mesh, MeshData};
+use crate::scene::mesh::Mesh;
+use crate::scene::mesh_data::MeshData;
 use crate::scene::model::{Model, Part};
 use crate::scene::shapes;
 use glam::{DAffine3, DQuat, DVec2, DVec3, Vec3, dvec2, dvec3, vec3};

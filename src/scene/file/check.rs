@@ -24,7 +24,7 @@ pub fn check(description: &Description) -> Checked {
         check_light(light).map_err(under(format!("light.{index}")))?;
     }
     for (index, object) in description.objects.iter().enumerate() {
-        check_object(object).map_err(|problem| under(format!("object.{index}"))(problem))?;
+        check_object(object).map_err(under(format!("object.{index}")))?;
     }
     Ok(())
 }

@@ -15,7 +15,8 @@ use super::choices::Shape;
 use super::environment::Environment;
 use super::limits::{self, Limit};
 use super::material::{Slot, Texture};
-use super::mesh::{Mesh, MeshData};
+use super::mesh::Mesh;
+use super::mesh_data::MeshData;
 use super::model::{Model, Part};
 use super::movie::Movie;
 use super::{Picture, builtin, shapes};
@@ -212,7 +213,9 @@ impl Loader<'_> {
                 pictures::Kind::Unknown => Movie::of_video(&path).map(Some),
             };
             let movie = movie.context(path.display())?;
-            self.assets.files.extend(movie.is_some().then(|| path.clone()));
+            if movie.is_some() {
+                self.assets.files.push(path.clone());
+            }
             self.assets.movies.insert(path.clone(), movie.map(Arc::new));
         }
         Ok(self.assets.movies[&path].clone())

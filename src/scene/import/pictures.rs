@@ -2,7 +2,7 @@
 
 use crate::error::{Context, Error, Result, ensure, fail};
 use crate::scene::environment::Radiance;
-use crate::scene::picture::{to_linear, to_srgb};
+use crate::scene::picture::{DAMAGED, guarded, to_linear, to_srgb};
 use crate::scene::{Picture, limits};
 use glam::{UVec2, Vec3};
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
@@ -77,11 +77,6 @@ pub fn radiance(name: &str, bytes: &[u8]) -> Result<Radiance> {
     Ok(Radiance::resampled(image.dimensions().into(), Radiance::FULL_SIZE, pixel))
 }
 
-/// Decoders meet hostile bytes here, and a bug in one should cost an error, not the process.
-fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode)).unwrap_or(Err(Error::new("the picture is damaged")))
-}
-
 /// A profile that cannot be read, or is not for RGB, leaves the pixels as they are.
 fn apply_profile(profile: &[u8], rgba: &mut [u8], width: u32) {
     let Ok(profile) = ColorProfile::new_from_slice(profile) else { return };
@@ -111,7 +106,7 @@ fn common(name: &str, bytes: &[u8], admit: impl FnOnce(u64) -> Result<()>) -> Re
     let (width, height) = decoder.dimensions();
     admit(u64::from(width) * u64::from(height))?;
     let (orientation, profile) = (decoder.orientation(), decoder.icc_profile().ok().flatten());
-    let mut image = DynamicImage::from_decoder(decoder).context("the picture is damaged or truncated")?;
+    let mut image = DynamicImage::from_decoder(decoder).context(DAMAGED)?;
     if let Ok(orientation) = orientation {
         image.apply_orientation(orientation);
     }

@@ -1,7 +1,8 @@
 //! What the formats with polygons share.
 
 use crate::scene::material::Material;
-use crate::scene::mesh::MeshData;
+use crate::scene::mesh_data::MeshData;
+use crate::scene::picture::share_to_linear;
 use glam::{DVec3, Vec3, Vec4};
 
 pub const PLAIN_GREY: Vec3 = Vec3::splat(0.7);
@@ -13,8 +14,12 @@ pub fn plain_material(data: &MeshData) -> Material {
 
 /// From sRGB between 0 and 1, as these formats have their vertex colours.
 pub fn vertex_color(srgb: Vec3) -> Vec4 {
-    let decode = |value: f32| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) };
-    srgb.max(Vec3::ZERO).min(Vec3::ONE).map(decode).extend(1.0)
+    srgb.max(Vec3::ZERO).min(Vec3::ONE).map(share_to_linear).extend(1.0)
+}
+
+/// The corners of a strip's triangles. Every other one is wound backwards, and is turned round.
+pub fn strip_corners(strip: &[u32]) -> impl Iterator<Item = u32> {
+    strip.windows(3).enumerate().flat_map(|(index, three)| [three[0], three[1 + index % 2], three[2 - index % 2]])
 }
 
 /// Along the polygon's normal, and twice its area long.

@@ -3,7 +3,7 @@
 use super::files;
 use crate::error::{Result, ensure, fail};
 use crate::scene::limits;
-use crate::scene::mesh::MeshData;
+use crate::scene::mesh_data::MeshData;
 use glam::{DVec3, Vec3};
 
 const HEADER_BYTES: usize = 84;

@@ -1,16 +1,14 @@
 //! Animated GIF, PNG and WebP.
 
 use super::{LARGEST_SIDE, Timeline};
-use crate::error::{Context, Error, Result};
+use crate::error::{Context, Result};
+use crate::scene::picture::{DAMAGED, guarded};
 use crate::scene::{Picture, limits};
 use image::codecs::{gif::GifDecoder, png::PngDecoder, webp::WebPDecoder};
 use image::{AnimationDecoder, Frame, ImageDecoder, ImageFormat, ImageResult};
 use std::fs::File;
 use std::io::BufReader;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-
-const DAMAGED: &str = "the picture is damaged or truncated";
 
 /// The first frame, and when each comes. `None` for a still.
 pub fn scan(path: &Path, format: ImageFormat) -> Result<Option<(Picture, Timeline)>> {
@@ -29,16 +27,11 @@ pub fn scan(path: &Path, format: ImageFormat) -> Result<Option<(Picture, Timelin
 
 /// Each frame, and how long it shows.
 pub fn frames(path: &Path, format: ImageFormat) -> Result<impl Iterator<Item = Result<(Picture, f64)>> + use<>> {
-    let mut frames = guarded(|| open(path, format))??;
-    Ok(std::iter::from_fn(move || match guarded(|| frames.as_mut()?.next()) {
-        Ok(frame) => Some(frame?.context(DAMAGED).and_then(converted)),
-        Err(error) => Some(Err(error)),
+    let mut frames = guarded(|| open(path, format))?;
+    Ok(std::iter::from_fn(move || {
+        let next = guarded(|| frames.as_mut().and_then(Iterator::next).transpose().context(DAMAGED));
+        Some(next.transpose()?.and_then(converted))
     }))
-}
-
-/// Decoders meet hostile bytes here, and a bug in one should cost an error, not the process.
-fn guarded<T>(decode: impl FnOnce() -> T) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(decode)).map_err(|_| Error::new(DAMAGED))
 }
 
 fn open(path: &Path, format: ImageFormat) -> Result<Option<image::Frames<'static>>> {

@@ -41,9 +41,10 @@ impl Player {
     }
 
     fn receive(&mut self, waits: bool) -> Result<Option<Picture>> {
-        let frame = match waits && self.is_busy {
-            true => Some(self.frames.recv().unwrap_or(Err(Error::new("the slide's decoder has stopped")))),
-            false => self.frames.try_recv().ok(),
+        let frame = if waits && self.is_busy {
+            Some(self.frames.recv().unwrap_or(Err(Error::new("the slide's decoder has stopped"))))
+        } else {
+            self.frames.try_recv().ok()
         };
         self.is_busy &= frame.is_none();
         // Asking again for a frame that failed fails again, and does not pass for success.
@@ -76,7 +77,8 @@ impl Decoder {
         for frame in frames.by_ref().take(index + 1 - next) {
             self.last = frame?;
         }
-        (self.frames, self.next) = (Some(frames), index + 1);
+        self.frames = Some(frames);
+        self.next = index + 1;
         Ok(&self.last)
     }
 }

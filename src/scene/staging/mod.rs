@@ -39,9 +39,9 @@ pub fn staged(name: &str, has_slide: bool, loader: &mut Loader<'_>) -> Result<De
     let wants_projector = has_slide || scene.lights.is_empty();
     if let Some(camera) = own_camera {
         // A file with a camera is a composed scene, and a backdrop could stand in its way.
-        scene
-            .lights
-            .extend(wants_projector.then(|| LightSettings { fov: camera.fov.min(100.0), ..LightSettings::default() }));
+        if wants_projector {
+            scene.lights.push(LightSettings { fov: camera.fov.min(100.0), ..LightSettings::default() });
+        }
         return Ok(Description { camera, ..scene });
     }
 
@@ -51,16 +51,19 @@ pub fn staged(name: &str, has_slide: bool, loader: &mut Loader<'_>) -> Result<De
         let turned = |room: Aabb| {
             Aabb::of([room.min, room.max].map(|corner| DMat3::from_rotation_y(std::f64::consts::PI) * corner))
         };
-        (whole, subject) = (turned(whole), turned(subject));
+        whole = turned(whole);
+        subject = turned(subject);
     }
     scene.camera = framing(&subject);
-    scene.lights.extend(wants_projector.then(|| LightSettings {
-        position: Some(standing(&subject, dvec3(-0.12, 0.42, 0.9), PROJECTOR_FOV, 1.0, 1.15)),
-        target: Some(subject.center()),
-        fov: PROJECTOR_FOV,
-        intensity: if has_slide { 1.7 } else { 1.2 },
-        ..LightSettings::default()
-    }));
+    if wants_projector {
+        scene.lights.push(LightSettings {
+            position: Some(standing(&subject, dvec3(-0.12, 0.42, 0.9), PROJECTOR_FOV, 1.0, 1.15)),
+            target: Some(subject.center()),
+            fov: PROJECTOR_FOV,
+            intensity: if has_slide { 1.7 } else { 1.2 },
+            ..LightSettings::default()
+        });
+    }
 
     // A pale model stands before a dark backdrop, and any other before a pale one.
     let grey = if brightness > 0.4 { 0.25 } else { 0.6 } / boost;

@@ -21,10 +21,10 @@ pub struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     pub fn new(geometry: &'a Geometry) -> Option<Self> {
-        let triangles: usize =
-            geometry.instances.iter().map(|instance| geometry.mesh_of(instance).triangles().len()).sum();
-        let tracer =
-            (triangles <= MOST_TRIANGLES).then(|| Tracer::new(geometry, geometry.bounds.center(), 0.0))?.ok()?;
+        if geometry.triangle_count > MOST_TRIANGLES {
+            return None;
+        }
+        let tracer = Tracer::new(geometry, geometry.bounds.center(), 0.0).ok()?;
         Some(Self { geometry, tracer })
     }
 

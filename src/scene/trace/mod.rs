@@ -28,12 +28,11 @@ struct Triangle {
 impl<'a> Tracer<'a> {
     /// Points count from `eye`.
     pub fn new(geometry: &'a Geometry, eye: DVec3, time: f64) -> Result<Self> {
-        let count: usize = geometry.instances.iter().map(|instance| geometry.mesh_of(instance).triangles().len()).sum();
-        limits::TRACED_TRIANGLES.check(count)?;
+        limits::TRACED_TRIANGLES.check(geometry.triangle_count)?;
         let mut placement = geometry.rest.clone();
         geometry.place(time, &mut placement);
 
-        let mut triangles = Vec::with_capacity(count);
+        let mut triangles = Vec::with_capacity(geometry.triangle_count);
         for ((instance, of), transform) in (0..).zip(&geometry.instances).zip(&placement.transforms) {
             let mesh = geometry.mesh_of(of);
             let place =

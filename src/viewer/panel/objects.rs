@@ -58,7 +58,8 @@ fn time_slider(ui: &mut Ui, session: &mut Session) {
     row(ui, "time", |ui| {
         if ui.add(slider(&mut chosen, 0.0, 0.9999 * span).fixed_decimals(2)).changed() && (chosen - shown).abs() > 0.005
         {
-            (session.time, session.is_paused) = (chosen, true);
+            session.time = chosen;
+            session.is_paused = true;
         }
     });
 }

@@ -1,6 +1,6 @@
 //! The controls. Each edits the scene key of the same name.
 
-use super::widgets::{buttons, menu, optional, row, section, slider};
+use super::widgets::{buttons, menu, on_off_or_default, optional, row, section, slider};
 use crate::scene::Scene;
 use crate::scene::choices::{Choice, Divide, LightKind, ShadowFilter};
 use crate::scene::description::{Bias, LightSettings, Render, Study};
@@ -206,10 +206,8 @@ fn picture(ui: &mut Ui, render: &mut Render) {
         [(None, "default"), (Some(1), "1"), (Some(4), "4")]
             .map(|(msaa, name)| ui.selectable_value(&mut render.msaa, msaa, name))
     });
-    row(ui, "lod", |ui| {
-        [(None, "default"), (Some(true), "on"), (Some(false), "off")]
-            .map(|(lod, name)| ui.selectable_value(&mut render.lod, lod, name))
-    });
+    row(ui, "lod", |ui| on_off_or_default(ui, &mut render.lod));
+    row(ui, "contact", |ui| on_off_or_default(ui, &mut render.contact_shadows));
     row(ui, "environment", |ui| {
         for (name, environment) in [("none", None), ("studio", Some("builtin:studio")), ("sky", Some("builtin:sky"))] {
             ui.selectable_value(&mut render.environment, environment.map(str::to_owned), name);

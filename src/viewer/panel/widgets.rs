@@ -22,6 +22,12 @@ pub fn buttons<T: Choice>(ui: &mut Ui, value: &mut T) {
     }
 }
 
+pub fn on_off_or_default(ui: &mut Ui, key: &mut Option<bool>) {
+    for (value, name) in [(None, "default"), (Some(true), "on"), (Some(false), "off")] {
+        ui.selectable_value(key, value, name);
+    }
+}
+
 pub fn menu<T: Choice>(ui: &mut Ui, id: &str, value: &mut T) {
     ComboBox::from_id_salt(id)
         .width(150.0)

@@ -5,7 +5,7 @@ use super::{Document, entry, entry_at};
 use crate::error::{Result, ensure};
 use crate::scene::animation::deformable::{Deformable, Influences, Joint};
 use crate::scene::limits;
-use crate::scene::mesh::MeshData;
+use crate::scene::mesh_data::MeshData;
 use glam::{DAffine3, DMat3, DMat4, DVec3, Vec3};
 use gltf_json::mesh::{MorphTarget, Primitive};
 use gltf_json::{Index, Skin};

@@ -40,11 +40,6 @@ pub fn model(loader: &mut Loader<'_>, document: &Document<'_>, clips: Vec<Clip>)
     Ok(model)
 }
 
-fn composed(scale: DVec3, rotation: DVec4, translation: DVec3) -> DAffine3 {
-    let unit = if rotation == DVec4::ZERO { DVec4::W } else { rotation / rotation.length() };
-    DAffine3::from_scale_rotation_translation(scale, DQuat::from_vec4(unit), translation)
-}
-
 type Surfaces = Vec<(Arc<Mesh>, Arc<Material>, Option<Arc<Deformable>>)>;
 
 #[derive(Default)]
@@ -149,11 +144,10 @@ fn instances(document: &Document<'_>, node: &Node) -> Result<Vec<DAffine3>> {
     let (scales, rotations, translations) = (column("SCALE")?, column("ROTATION")?, column("TRANSLATION")?);
     let instance = |index: usize| {
         let at = |column: &[DVec4], default: DVec4| column.get(index).copied().unwrap_or(default);
-        composed(
-            at(&scales, DVec4::ONE).truncate(),
-            at(&rotations, DVec4::W),
-            at(&translations, DVec4::ZERO).truncate(),
-        )
+        let [scale, translation] = [at(&scales, DVec4::ONE), at(&translations, DVec4::ZERO)].map(DVec4::truncate);
+        let turn = at(&rotations, DVec4::W);
+        let unit = if turn == DVec4::ZERO { DVec4::W } else { turn / turn.length() };
+        DAffine3::from_scale_rotation_translation(scale, DQuat::from_vec4(unit), translation)
     };
     Ok((0..scales.len().max(rotations.len()).max(translations.len())).map(instance).collect())
 }

@@ -1,12 +1,13 @@
 //! One primitive to one mesh.
 
+use super::super::polygons::strip_corners;
 use super::accessors::Values;
 use super::compression::Draco;
 use super::{Document, deformation, entry, valid};
 use crate::error::Result;
 use crate::scene::animation::deformable::Influences;
 use crate::scene::limits;
-use crate::scene::mesh::MeshData;
+use crate::scene::mesh_data::MeshData;
 use glam::{DVec2, DVec3, DVec4};
 use gltf_json::mesh::{Mode, Primitive, Semantic};
 use gltf_json::validation::Checked;
@@ -55,7 +56,9 @@ pub fn mesh_data(
     if !data.normals.is_empty() && primitive.targets.is_none() && joints == 0 {
         data.tangents = attribute(Semantic::Tangents)?.rows(1.0).map(|row| DVec4::from_array(row).as_vec4()).collect();
         // They are not worth refusing a model for.
-        data.tangents.truncate(if data.tangents.len() == data.positions.len() { usize::MAX } else { 0 });
+        if data.tangents.len() != data.positions.len() {
+            data.tangents.clear();
+        }
     }
     for (set, uvs) in (0..).zip(&mut data.uvs) {
         *uvs = attribute(Semantic::TexCoords(set))?.rows(0.0).map(|row| DVec2::from_array(row).as_vec2()).collect();
@@ -75,13 +78,9 @@ pub fn mesh_data(
 }
 
 fn as_list(mode: Mode, indices: Vec<u32>) -> Vec<u32> {
-    let threes = indices.windows(3);
     match mode {
-        // Every other triangle of a strip is wound backwards.
-        Mode::TriangleStrip => {
-            threes.enumerate().flat_map(|(i, three)| [three[0], three[1 + i % 2], three[2 - i % 2]]).collect()
-        }
-        Mode::TriangleFan => threes.flat_map(|three| [three[1], three[2], indices[0]]).collect(),
+        Mode::TriangleStrip => strip_corners(&indices).collect(),
+        Mode::TriangleFan => indices.windows(3).flat_map(|three| [three[1], three[2], indices[0]]).collect(),
         _ => indices,
     }
 }

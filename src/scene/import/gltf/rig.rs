@@ -11,7 +11,7 @@ use glam::{DAffine3, DVec3, Vec3};
 use gltf_json::extensions::scene::khr_lights_punctual as punctual;
 use gltf_json::{Node, Root};
 
-/// As many point lights as leave room for a projector within the limit on shadow views.
+/// Each may be a point light, with six shadow views to fit into the atlas.
 const MAX_LIGHTS: usize = 20;
 
 /// The first perspective camera, or else the first orthographic one.

@@ -44,8 +44,9 @@ impl SpecularGlossiness {
             // With its texture lost, a factor of 1 would make a mirror.
             let specular = if self.specular_glossiness_texture.is_some() { Vec3::ZERO } else { specular };
             let (color, metallic) = converted(diffuse.truncate(), specular);
-            (material.base_color, material.metallic, material.roughness) =
-                (color.extend(diffuse.w), metallic, 1.0 - glossiness);
+            material.base_color = color.extend(diffuse.w);
+            material.metallic = metallic;
+            material.roughness = 1.0 - glossiness;
             material.textures[Slot::BaseColor as usize] = diffuse_map;
             material.textures[Slot::MetallicRoughness as usize] = None;
             return Ok(());
@@ -73,7 +74,9 @@ impl SpecularGlossiness {
             let ((_, metallic), _, gloss) = both(at);
             [0, u8::MAX - (f32::from(gloss) * glossiness) as u8, (metallic * 255.0) as u8, u8::MAX]
         })?;
-        (material.base_color, material.metallic, material.roughness) = (Vec3::ONE.extend(diffuse.w), 1.0, 1.0);
+        material.base_color = Vec3::ONE.extend(diffuse.w);
+        material.metallic = 1.0;
+        material.roughness = 1.0;
         material.textures[Slot::BaseColor as usize] =
             Some(Texture { picture: colors, ..diffuse_map.unwrap_or(specular_map.clone()) });
         material.textures[Slot::MetallicRoughness as usize] = Some(Texture { picture: packed, ..specular_map });

@@ -61,7 +61,10 @@ impl Map {
             "-s" => self.scale = pair(1.0),
             "-o" => self.offset = pair(0.0),
             "-bm" => self.bump_scale = pair(1.0).x,
-            "-clamp" => (self.is_clamped, later) = (argument.0.eq_ignore_ascii_case("on"), argument.1),
+            "-clamp" => {
+                self.is_clamped = argument.0.eq_ignore_ascii_case("on");
+                later = argument.1;
+            }
             "-blendu" | "-blendv" | "-cc" | "-imfchan" | "-type" | "-colorspace" => later = argument.1,
             _ => {}
         }

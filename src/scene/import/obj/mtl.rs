@@ -147,7 +147,8 @@ impl Source {
         material.metallic = self.metallic.unwrap_or(0.0).clamp(0.0, 1.0);
         // Exporters disagree on which end is opaque, and none means to write something invisible.
         if let Some(opacity) = self.opacity.or(self.transparency.map(|tr| 1.0 - tr)).filter(|&d| d > 0.0 && d < 1.0) {
-            (material.base_color.w, material.alpha) = (opacity, Alpha::Blend);
+            material.base_color.w = opacity;
+            material.alpha = Alpha::Blend;
         }
 
         // They write black, or nothing, where a texture is the whole colour.

@@ -89,8 +89,14 @@ impl Obj {
             }
             "f" | "fo" => return self.read_face(state, line, rest),
             "p" | "l" => self.has_points_or_lines = true,
-            "o" | "g" => (state.name, state.group) = (rest.into(), None),
-            "usemtl" => (state.material, state.group) = (rest.into(), None),
+            "o" | "g" => {
+                state.name = rest.into();
+                state.group = None;
+            }
+            "usemtl" => {
+                state.material = rest.into();
+                state.group = None;
+            }
             "mtllib" => self.libraries.push(rest.into()),
             "s" => {
                 state.smoothing_group =

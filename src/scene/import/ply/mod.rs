@@ -2,10 +2,10 @@
 
 mod elements;
 
-use super::polygons::{add_polygon, smooth, vertex_color};
+use super::polygons::{add_polygon, smooth, strip_corners, vertex_color};
 use crate::error::{Context, Result, ensure, fail};
 use crate::scene::limits;
-use crate::scene::mesh::MeshData;
+use crate::scene::mesh_data::MeshData;
 use elements::{Body, Element, Kind};
 use glam::{DVec3, Vec2, vec2};
 use std::collections::HashMap;
@@ -33,7 +33,8 @@ pub fn read(bytes: &[u8]) -> Result<(MeshData, Option<String>)> {
         for (corner, uv) in corner_uvs.into_iter().enumerate() {
             let shared = data.indices[corner] as usize;
             let own = data.copy_vertex(shared, data.normals[shared]);
-            (data.indices[corner], data.uvs[0][own as usize]) = (own, uv);
+            data.indices[corner] = own;
+            data.uvs[0][own as usize] = uv;
         }
     }
     Ok((data, header.texture))
@@ -96,10 +97,7 @@ fn faces(body: &mut Body<'_>, element: &Element, data: &mut MeshData, corner_uvs
             }
             let (run, first): (Vec<u32>, usize) = (run.iter().map(|&index| index as u32).collect(), data.indices.len());
             if is_strips {
-                // Every other triangle of a strip is wound backwards.
-                let triangles =
-                    run.windows(3).enumerate().map(|(i, three)| [three[0], three[1 + i % 2], three[2 - i % 2]]);
-                data.indices.extend(triangles.flatten());
+                data.indices.extend(strip_corners(&run));
                 continue;
             }
             limits::POLYGON_CORNERS.check(run.len())?;

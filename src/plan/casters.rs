@@ -1,0 +1,49 @@
+//! The draws of a depth-only pass, and the instances that they read.
+
+use super::draws::{CasterInstance, Draw, add_to_draws};
+use crate::scene::geometry::{Geometry, Placement};
+use glam::{DMat4, Vec3};
+
+/// Gathers the instances of all such draws in a frame.
+pub struct Casters<'a> {
+    pub geometry: &'a Geometry,
+    pub placement: &'a Placement,
+    /// For each object.
+    pub levels: &'a [u8],
+    pub instances: Vec<CasterInstance>,
+}
+
+impl Casters<'_> {
+    /// Of those of `objects` that stop light.
+    pub fn solid_draws(&mut self, to_clip: DMat4, objects: &[u32]) -> Vec<Draw> {
+        let mut draws = Vec::new();
+        for &object in objects {
+            if self.geometry.material_of(&self.geometry.instances[object as usize]).has_solid_part() {
+                self.add(&mut draws, to_clip, object as usize);
+            }
+        }
+        draws
+    }
+
+    /// Of those that can be seen through, each draw with its objects' colour.
+    pub fn glass_draws(&mut self, to_clip: DMat4, objects: &[u32]) -> Vec<(Draw, Vec3)> {
+        let (geometry, instances) = (self.geometry, &self.geometry.instances);
+        let mut glass: Vec<usize> = objects.iter().map(|&object| object as usize).collect();
+        glass.retain(|&object| geometry.surface_of(&instances[object]).is_see_through());
+
+        let mut all = Vec::new();
+        for alike in glass.chunk_by(|&a, &b| instances[a].tint == instances[b].tint) {
+            let mut draws = Vec::new();
+            for &object in alike {
+                self.add(&mut draws, to_clip, object);
+            }
+            all.extend(draws.into_iter().map(|draw| (draw, instances[alike[0]].tint)));
+        }
+        all
+    }
+
+    fn add(&mut self, draws: &mut Vec<Draw>, to_clip: DMat4, object: usize) {
+        add_to_draws(draws, self.geometry.instances[object].batch as usize, self.levels[object], self.instances.len());
+        self.instances.push(CasterInstance { model_to_clip: (to_clip * self.placement.transforms[object]).as_mat4() });
+    }
+}
