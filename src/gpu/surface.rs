@@ -47,7 +47,7 @@ impl Surface {
         Ok((Gpu::open(instance, options, Some(&presents))?, surface))
     }
 
-    /// Has the loader load the drivers, which is slow. Nothing needs this, but it can be done on any thread.
+    /// Has the loader load the drivers, which is slow. It only saves time, by running on another thread.
     pub fn load_drivers() {
         is_offered(khr::surface::NAME);
     }

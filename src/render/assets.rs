@@ -49,8 +49,7 @@ impl Assets {
         if missing.is_empty() {
             return Ok(());
         }
-        let cores =
-            if std::env::var("SER").is_ok() { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let threads = cores.min(missing.len().div_ceil(PIPELINES_WORTH_A_THREAD));
         for (round, keys) in missing.chunks(threads).enumerate() {
             progress(&format!("compiling pipeline {} of {}", round * threads + 1, missing.len()))?;

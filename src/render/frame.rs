@@ -28,6 +28,7 @@ pub struct FramePipelines {
     pub forward: BTreeMap<ListKind, SurfacePipelines>,
     pub deform: Option<PipelineKey>,
     pub tint: SurfacePipelines,
+    pub contact: SurfacePipelines,
     pub moments: Option<PipelineKey>,
     pub haze: Option<HazePipelines>,
     pub average: Option<PipelineKey>,
@@ -52,7 +53,8 @@ impl FramePipelines {
             .haze
             .iter()
             .flat_map(|haze| haze.lights.iter().chain(&haze.cascaded_lights).chain([&haze.blur, &haze.compose]));
-        self.shadow.values().chain(self.tint.values()).chain(forward).chain(haze).chain(singles)
+        let casters = [&self.shadow, &self.tint, &self.contact].into_iter().flat_map(BTreeMap::values);
+        casters.chain(forward).chain(haze).chain(singles)
     }
 }
 
@@ -95,7 +97,7 @@ impl Frame<'_> {
     /// Rendering is in progress into attachments that suit `keys`, with a viewport, and with the
     /// frame's set and a light's bound.
     pub unsafe fn draw_surfaces(&self, commands: &Commands, draws: &[Draw], keys: &SurfacePipelines) {
-        let (device, raw, geometry) = (commands.device(), commands.raw(), &self.scene.geometry);
+        let geometry = &self.scene.geometry;
         // SAFETY: each draw has its pipeline, sets, buffers and dynamic state.
         unsafe {
             self.meshes.bind(commands, Stream::Full, self.camera_instances);
@@ -107,15 +109,29 @@ impl Frame<'_> {
                 for draw in run {
                     let batch = &geometry.batches[draw.batch];
                     self.layout.bind(commands, MATERIAL_SET, self.materials.sets[batch.material]);
-                    let is_one_sided = !geometry.materials[batch.material].double_sided;
-                    let culled = if is_one_sided { vk::CullModeFlags::BACK } else { vk::CullModeFlags::NONE };
-                    device.cmd_set_cull_mode(raw, culled);
-                    let front =
-                        if batch.is_mirrored { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE };
-                    device.cmd_set_front_face(raw, front);
+                    self.set_culling(commands, draw);
                     self.draw(commands, Stream::Full, draw);
                 }
             }
+        }
+    }
+
+    /// Which faces of a draw the camera does not see, and which way round its front faces go.
+    pub fn culling(&self, draw: &Draw) -> (vk::CullModeFlags, vk::FrontFace) {
+        let batch = &self.scene.geometry.batches[draw.batch];
+        let is_one_sided = !self.scene.geometry.materials[batch.material].double_sided;
+        let culled = if is_one_sided { vk::CullModeFlags::BACK } else { vk::CullModeFlags::NONE };
+        (culled, if batch.is_mirrored { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE })
+    }
+
+    /// # Safety
+    /// The commands are being recorded.
+    pub unsafe fn set_culling(&self, commands: &Commands, draw: &Draw) {
+        let (culled, front) = self.culling(draw);
+        // SAFETY: passed on to the caller.
+        unsafe {
+            commands.device().cmd_set_cull_mode(commands.raw(), culled);
+            commands.device().cmd_set_front_face(commands.raw(), front);
         }
     }
 

@@ -17,18 +17,18 @@ use glam::{UVec2, Vec2, Vec3, dvec2};
 /// As shaders/haze/rays.glsl reads them.
 #[repr(C)]
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-struct HazeConstants {
-    background: Vec3,
-    density: f32,
-    top_left: Vec2,
-    per_pixel: Vec2,
-    depth_range: Vec2,
-    last_pixel: UVec2,
-    forward: f32,
-    scale: f32,
-    farthest: f32,
-    shrink: u32,
-    has_linear_depth: u32,
+pub struct HazeConstants {
+    pub background: Vec3,
+    pub density: f32,
+    pub top_left: Vec2,
+    pub per_pixel: Vec2,
+    pub depth_range: Vec2,
+    pub last_pixel: UVec2,
+    pub forward: f32,
+    pub scale: f32,
+    pub farthest: f32,
+    pub shrink: u32,
+    pub has_linear_depth: u32,
 }
 
 /// # Safety

@@ -5,7 +5,7 @@ pub mod forward_pass;
 pub mod shadow_pass;
 pub mod tone_map;
 
-// Passes that only some scenes have.
+// Passes that a first reading can skip.
 pub mod average_pass;
 pub mod contact_pass;
 pub mod deform_pass;
@@ -97,6 +97,7 @@ pub fn pipelines(scene: &Scene, lighting: &Lighting, targets: &TargetDesc) -> Fr
         forward: forward_pass::pipelines(scene, lighting, targets),
         deform: deform_pass::pipeline(scene),
         tint: tint_pass::pipelines(scene),
+        contact: contact_pass::pipelines(scene, targets),
         haze: haze_pass::pipelines(scene, lighting.may_cascade, targets),
         moments: moment_pass::pipeline(scene),
         average: average_pass::pipeline(targets),

@@ -28,7 +28,7 @@ pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
                 let _label = commands.label(&frame.light_name(index));
                 commands.begin_depth(atlas, tile_area(view.tile), vk::AttachmentLoadOp::LOAD);
                 commands.device().cmd_set_depth_bias(commands.raw(), 0.0, 0.0, -light.slope_bias);
-                draw_casters(commands, frame, view.moving_draws.as_deref().unwrap_or_default());
+                draw_casters(commands, frame, view.moving_draws.as_deref().unwrap_or_default(), &frame.keys.shadow);
                 commands.device().cmd_end_rendering(commands.raw());
             }
         }

@@ -72,17 +72,17 @@ unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, view: &ShadowView) {
     unsafe {
         device.cmd_clear_attachments(raw, &[clear], &[vk::ClearRect::default().rect(tile).layer_count(1)]);
         commands.set_viewport(tile);
-        draw_casters(commands, frame, view.draws.as_deref().unwrap_or_default());
+        draw_casters(commands, frame, view.draws.as_deref().unwrap_or_default(), &frame.keys.shadow);
     }
 }
 
 /// # Safety
-/// Rendering to the atlas is in progress, with the view's viewport and depth bias.
-pub unsafe fn draw_casters(commands: &Commands, frame: &Frame<'_>, draws: &[Draw]) {
+/// Rendering is in progress into a depth image that suits `keys`, and their dynamic state is set.
+pub unsafe fn draw_casters(commands: &Commands, frame: &Frame<'_>, draws: &[Draw], keys: &SurfacePipelines) {
     let mut bound = None;
     for draw in draws {
         let batch = &frame.scene.geometry.batches[draw.batch];
-        let key = &frame.keys.shadow[&batch.surface];
+        let key = &keys[&batch.surface];
         let (Some(pipeline), stream) = (frame.pipelines.get(key), key.vertices.stream()) else { continue };
         // SAFETY: each draw has its pipeline, stream and material bound.
         unsafe {

@@ -38,7 +38,11 @@ pub struct Display {
 impl Display {
     fn new(event_loop: &ActiveEventLoop, options: &GpuOptions, size: Option<(u32, u32)>, vsync: bool) -> Result<Self> {
         let size: Size = size.map_or(LogicalSize::new(1280, 720).into(), |size| PhysicalSize::<u32>::from(size).into());
-        let window = event_loop.create_window(Window::default_attributes().with_title("gobo").with_inner_size(size));
+        let window = std::thread::scope(|scope| {
+            // No sooner: making the event loop sets the locale and starts Xlib, which no other thread may then be using.
+            scope.spawn(Surface::load_drivers);
+            event_loop.create_window(Window::default_attributes().with_title("gobo").with_inner_size(size))
+        });
         let window = Rc::new(window.context("opening the window")?);
         let (gpu, surface) = Surface::open(&window, options)?;
         Ok(Self {
@@ -121,11 +125,7 @@ pub fn run(
         "a window's size is from 1 to {LARGEST} a side, not {width}x{height}"
     );
     let mut host = Host { options, size, vsync, application, display: None, outcome: Ok(()) };
-    let event_loop = std::thread::scope(|scope| {
-        scope.spawn(Surface::load_drivers);
-        event_loop()
-    })?;
-    let ran = event_loop.run_app(&mut host).context("the window");
+    let ran = event_loop()?.run_app(&mut host).context("the window");
     host.outcome.and(ran)
 }
 

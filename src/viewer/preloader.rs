@@ -66,14 +66,16 @@ impl Preloader {
         let no_probe = FrameOptions { probe: None, ..options };
         let no_cascades = FrameOptions { may_cascade: false, ..options };
         let bare = FrameOptions { has_inset: false, probe: None, may_cut_floors: false, ..no_cascades };
+        // Cutting floors changes nothing that shows, so it is the first thing to do without.
+        let with_whole_floors = |it: FrameOptions| [it, FrameOptions { may_cut_floors: false, ..it }];
+        let mut fallbacks = [options, no_probe, no_cascades].map(with_whole_floors).concat();
+        fallbacks.push(bare);
         for (scene, mut time) in [Some((wanted.clone(), options.time)), self.ready.take()].into_iter().flatten() {
             // While only a setting has changed, the animation runs on.
             if Arc::ptr_eq(&scene.geometry, &wanted.geometry) {
                 time = options.time;
             }
-            if let Some(options) =
-                [options, no_probe, no_cascades, bare].into_iter().find(|&it| renderer.is_ready_for(&scene, it))
-            {
+            if let Some(&options) = fallbacks.iter().find(|&&it| renderer.is_ready_for(&scene, it)) {
                 self.ready = Some((scene.clone(), time));
                 return Ok((scene, FrameOptions { time, ..options }));
             }

@@ -127,8 +127,7 @@ fn morph_targets_add_up_and_each_object_has_its_own_pose() {
 #[test]
 fn a_model_opened_alone_plays_and_stays_in_frame_and_a_bad_animation_is_a_warning() {
     let mut rig = Rig::new();
-    let mut model = Gltf::square();
-    model.json["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"] = json!([1, 0, 0, 1]);
+    let mut model = Gltf::red_square();
     animate(&mut model, 0, "translation", "LINEAR", &[0.0, 1.0], &[0.0, 0.0, 0.0, 12.0, 0.0, 0.0]);
     animate(&mut model, 0, "scale", "LINEAR", &[0.0, 1.0], &[1.0; 3]);
     let scene = Scene::open(rig.write("model.gltf", model.text())).unwrap();

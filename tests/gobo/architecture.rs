@@ -25,7 +25,9 @@ fn imports(folder: &str) -> BTreeMap<String, BTreeSet<String>> {
     for (module, text) in &files {
         let parent = module.rsplit_once("::").map_or("", |(parent, _)| parent);
         let code: Vec<&str> = text.lines().filter(|line| !line.trim().starts_with("//")).collect();
-        let code = code.join("\n").replace("super::", &format!("{parent}::"));
+        let grandparent = parent.rsplit_once("::").map_or("", |(grandparent, _)| grandparent);
+        let code = code.join("\n").replace("super::super::", &format!("{grandparent}::"));
+        let code = code.replace("super::", &format!("{parent}::"));
         for (start, _) in code.match_indices("crate::") {
             let rest = &code[start..];
             let (path, rest) = rest.split_at(rest.find(|c: char| !(c.is_alphanumeric() || "_:".contains(c))).unwrap());
@@ -57,7 +59,7 @@ fn each_module_uses_only_those_before_it() {
     for room in ["projection", "scene", "plan", "verify"] {
         let mut files = BTreeMap::new();
         sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(room), room, &mut files);
-        assert!(files.len() > 2 && files.values().all(|text| !text.contains("ash::v")), "{room} knows of Vulkan");
+        assert!(files.len() > 2 && files.values().all(|text| !text.contains(" ash::")), "{room} knows of Vulkan");
     }
 }
 

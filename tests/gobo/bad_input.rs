@@ -2,7 +2,7 @@
 
 use crate::gltf::{draco_square, meshopt_square, skinned_square, sparse_square};
 use crate::gltf_builder::*;
-use crate::pictures::{encoded, ktx2_quadrants, quadrants};
+use crate::pictures::ktx2_quadrants;
 use crate::scene_file::EVERY_KEY;
 use crate::support::*;
 use gobo::{Scene, SceneSource};
@@ -90,7 +90,7 @@ fn a_bad_model_is_refused_with_its_cause() {
 }
 
 #[test]
-fn a_bad_slide_is_refused_before_it_is_decoded() {
+fn a_bad_slide_is_refused_with_its_cause() {
     let rig = Rig::new();
     let [png, jpeg, mut huge] = [image::ImageFormat::Png, image::ImageFormat::Jpeg, image::ImageFormat::Bmp]
         .map(|format| encoded(quadrants(64, 64).to_rgb8(), format));
@@ -151,7 +151,7 @@ fn survive(rig: &mut Rig, name: &str, mutant: impl Fn(&mut fastrand::Rng) -> Vec
     let (mut opened, mut refused) = (0, 0);
     for seed in 0..count {
         let path = rig.write(name, mutant(&mut fastrand::Rng::with_seed(seed)));
-        let source = if name == "slide" {
+        let source = if name == "mutant.picture" {
             SceneSource::new(rig.write("s.toml", WALL)).with_slide(path)
         } else {
             SceneSource::new(path)
@@ -251,7 +251,7 @@ fn damaged_slides_never_panic() {
     let rig = Rig::new();
     crate::movies::write_film(&rig, "a.gif");
     valid.extend([ktx2_quadrants(), encoded(quadrants(16, 16), Gif), std::fs::read(rig.path("a.gif")).unwrap()]);
-    survive(&mut Rig::new(), "slide", |random| {
+    survive(&mut Rig::new(), "mutant.picture", |random| {
         let mut bytes = valid[random.usize(..valid.len())].clone();
         damage(&mut bytes, random);
         bytes

@@ -1,14 +1,11 @@
 //! The docs point at things that exist, and quote code that is there.
 
 use crate::scene_file::EVERY_KEY;
+use crate::support::read;
 use std::path::{Path, PathBuf};
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
-}
-
-fn read(path: impl AsRef<Path>) -> String {
-    std::fs::read_to_string(root().join(path)).unwrap()
 }
 
 fn pages(folder: &str) -> Vec<PathBuf> {

@@ -1,6 +1,5 @@
 //! Light from all around.
 
-use crate::pictures::encoded;
 use crate::support::*;
 use image::ImageFormat;
 

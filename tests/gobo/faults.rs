@@ -51,22 +51,56 @@ const THIN_ROOM: &str = "
     camera = { position = [1.4, 1.1, 1.7], target = [-2, 1.8, -2], fov = 75 }
 ";
 
+/// The pixels that any light reaches.
+fn leaks_with_and_without_contact(rig: &mut Rig, scene: &Scene) -> [usize; 2] {
+    ["true", "false"].map(|is_on| {
+        let scene = changed(scene, &format!("render.view=visibility render.contact_shadows={is_on}"));
+        let picture = rig.renderer().render_multisampled(&scene, 640, 360, 0.0).unwrap();
+        pixels(&picture).filter(|pixel| pixel[0] > 16).count()
+    })
+}
+
 #[test]
 fn contact_shadows_keep_every_kind_of_light_out_of_a_room_with_thin_walls() {
     let mut rig = Rig::new();
     for light in [
         "kind = 'sun', direction = [-1, -1, -0.7]",
         "kind = 'spot', position = [9, 7, 3], target = [0, 1, 0], fov = 60",
-        "kind = 'point', position = [2, 8, 7], filter = 'pcss'",
+        "kind = 'projector', position = [-3, 8, 9], target = [0, 1, 0], fov = 50",
+        "kind = 'point', position = [5, 8, 7]",
+        "kind = 'point', position = [3, 8, 7], filter = 'pcss'",
     ] {
         let scene = rig.scene(&format!("{THIN_ROOM}light = [{{ {light} }}]"));
-        let [with, without] = ["true", "false"].map(|is_on| {
-            let scene = changed(&scene, &format!("render.view=visibility render.contact_shadows={is_on}"));
-            let picture = rig.renderer().render_multisampled(&scene, 640, 360, 0.0).unwrap();
-            pixels(&picture).filter(|pixel| pixel[0] > 16).count()
-        });
+        let [with, without] = leaks_with_and_without_contact(&mut rig, &scene);
         assert!(without > 300 && with < without / 8, "{light}: {with} against {without}");
     }
+}
+
+#[test]
+fn contact_shadows_see_through_the_back_of_a_one_sided_wall_as_the_camera_does() {
+    let mut rig = Rig::new();
+    rig.write("wall.gltf", Gltf::square().text());
+    let wall = "{ model = 'wall.gltf', position = [1, 1.1, 1], scale = 0.9 },";
+    let room = THIN_ROOM.replace("object = [", &format!("object = [{wall}"));
+    let scene = rig.scene(&format!("{room}light = [{{ kind = 'sun', direction = [-1, -1, -0.7] }}]"));
+    // Turned round, and mirrored too.
+    for changes in ["object.0.rotation=0,180,0", "object.0.scale=0.9,0.9,-0.9"] {
+        let [with, without] = leaks_with_and_without_contact(&mut rig, &changed(&scene, changes));
+        assert!(without > 300 && with < without / 8, "{changes}: {with} against {without}");
+    }
+}
+
+#[test]
+fn contact_shadows_leave_a_wide_source_that_is_half_hidden_to_its_penumbra() {
+    let mut rig = Rig::new();
+    // The middle of the source is just behind the wall's plane.
+    let scene = rig.scene(
+        "render.view = 'visibility'
+         camera = { position = [2, 1.5, 2], target = [0, 0, 0] }
+         light = [{ kind = 'spot', position = [-0.3, 6, 0], target = [0, 0, 0], filter = 'pcss', size = 2 }]
+         object = [{ shape = 'plane', scale = 9 }, { shape = 'plane', scale = [2, 1, 6], rotation = [0, 0, 90], position = [0, 1, 0] }]",
+    );
+    assert!(rig.render(&scene) == rig.render_with(&scene, "render.contact_shadows=false"));
 }
 
 #[test]
@@ -176,6 +210,6 @@ fn a_dim_gradient_has_no_rings_and_numbers_stay_exact() {
     let picture = rig.render_with(&scene, &format!("light.0.intensity={level}"));
     let steps = pixels(&picture).map(|pixel| f64::from(pixel[0])).sum::<f64>() / f64::from(WIDTH * HEIGHT);
     assert!((steps - 20.4).abs() < 0.15, "{steps}");
-    let normals = rig.render_with(&scene, "render.view=visibility");
-    assert!(pixels(&normals).all(|pixel| pixel == WHITE));
+    let visibility = rig.render_with(&scene, "render.view=visibility");
+    assert!(pixels(&visibility).all(|pixel| pixel == WHITE));
 }

@@ -25,6 +25,13 @@ pub fn corners(picture: &Picture) -> [[u8; 4]; 4] {
     [(-2.0, 2.0), (2.0, 2.0), (-2.0, -2.0), (2.0, -2.0)].map(|(x, y)| on_wall(picture, x, y))
 }
 
+#[track_caller]
+pub fn assert_corners(picture: &Picture, expected: [[u8; 4]; 4]) {
+    for (found, expected) in corners(picture).into_iter().zip(expected) {
+        assert_near(found, expected);
+    }
+}
+
 fn positions(model: &mut Gltf, accessor: usize) {
     model.primitive()["attributes"] = json!({ "POSITION": accessor });
 }
@@ -266,8 +273,7 @@ fn a_bare_model_is_framed_and_lit_wherever_it_is_and_whichever_way_it_faces() {
     for node in
         [json!({ "scale": [1e-3, 1e-3, 1e-3] }), json!({ "translation": [1e5, 50, -1e5], "rotation": [0, 1, 0, 0] })]
     {
-        let mut model = Gltf::square();
-        model.json["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"] = json!([1, 0, 0, 1]);
+        let mut model = Gltf::red_square();
         model.json["nodes"][0] = node;
         model.json["nodes"][0]["mesh"] = json!(0);
         let picture = rig.render(&Scene::open(rig.write("model.gltf", model.text())).unwrap());

@@ -32,6 +32,12 @@ impl Gltf {
         model
     }
 
+    pub fn red_square() -> Self {
+        let mut model = Self::square();
+        model.json["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"] = json!([1, 0, 0, 1]);
+        model
+    }
+
     pub fn push(&mut self, list: &str, entry: Value) -> usize {
         let list = self.json.as_object_mut().unwrap().entry(list).or_insert(json!([])).as_array_mut().unwrap();
         list.push(entry);

@@ -1,6 +1,6 @@
 //! OBJ and MTL as exporters write them.
 
-use crate::gltf::{corners, flat_scene};
+use crate::gltf::{assert_corners, corners, flat_scene};
 use crate::support::*;
 
 const SQUARE: &str = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\n";
@@ -62,10 +62,7 @@ fn a_material_is_read_as_exporters_write_it() {
         ("Kd 0\nKe 1\nmap_Ke q.png", [RED, GREEN, BLUE, YELLOW]),
         ("Kd 0\nKe 1\nmap_Ke gone.png", [BLACK; 4]),
     ] {
-        corners(&textured(&mut rig, material).0)
-            .into_iter()
-            .zip(expected)
-            .for_each(|(found, expected)| assert_near(found, expected));
+        assert_corners(&textured(&mut rig, material).0, expected);
     }
     let (picture, warnings) = textured(&mut rig, "Ns many\nmap_Kd\nKd 0 1 0");
     assert_eq!(corners(&picture), [GREEN; 4]);

@@ -1,24 +1,14 @@
 //! Slides in the formats that people have.
 
-use crate::gltf::corners;
+use crate::gltf::{assert_corners, corners};
 use crate::support::*;
-use image::{DynamicImage, ImageFormat, RgbaImage};
+use image::{ImageFormat, RgbaImage};
 
 fn project(rig: &mut Rig, bytes: &[u8]) -> gobo::Picture {
     // The ending is wrong on purpose.
     rig.write("slide.gif", bytes);
     let light = "[[light]]\nkind = 'projector'\nposition = [0, 0, 5]\ntarget = [0, 0, 0]\nfov = 62\naspect = 1\nslide = 'slide.gif'";
     rig.render_with(&rig.scene(&format!("{WALL}{light}")), "render.view=slide")
-}
-
-pub fn encoded(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
-    let mut bytes = std::io::Cursor::new(Vec::new());
-    image.into().write_to(&mut bytes, format).unwrap();
-    bytes.into_inner()
-}
-
-pub fn quadrants(width: u32, height: u32) -> DynamicImage {
-    RgbaImage::from_fn(width, height, |x, y| quadrant(x, y, width, height).into()).into()
 }
 
 /// A KTX2 file of four UASTC blocks, each in the solid-colour mode.
@@ -44,10 +34,7 @@ fn each_format_is_known_by_its_content() {
         ktx2_quadrants(),
     ];
     for file in files {
-        corners(&project(&mut rig, &file))
-            .into_iter()
-            .zip([RED, GREEN, BLUE, YELLOW])
-            .for_each(|(found, expected)| assert_near(found, expected));
+        assert_corners(&project(&mut rig, &file), [RED, GREEN, BLUE, YELLOW]);
     }
     let grey = image::GrayImage::from_pixel(3, 3, [100].into());
     assert_near(on_wall(&project(&mut rig, &encoded(grey, ImageFormat::Png)), 0.0, 0.0), [100; 4]);
@@ -58,18 +45,15 @@ fn a_photo_stored_on_its_side_is_turned_upright() {
     let jpeg = encoded(quadrants(64, 32).rotate270().to_rgb8(), ImageFormat::Jpeg);
     let orientation_6 = b"\xFF\xE1\0\x22Exif\0\0MM\0\x2A\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
     let picture = project(&mut Rig::new(), &[&jpeg[..2], orientation_6, &jpeg[2..]].concat());
-    corners(&picture)
-        .into_iter()
-        .zip([RED, GREEN, BLUE, YELLOW])
-        .for_each(|(found, expected)| assert_near(found, expected));
+    assert_corners(&picture, [RED, GREEN, BLUE, YELLOW]);
 }
 
 #[test]
 fn transparency_blocks_the_light() {
     let slide =
         RgbaImage::from_fn(16, 16, |x, y| [255, 255, 255, [0, 64, 128, 255][(x / 8 + y / 8 * 2) as usize]].into());
-    let found = corners(&project(&mut Rig::new(), &encoded(slide, ImageFormat::Png)));
-    found.into_iter().zip([0.0, 0.25, 0.5, 1.0]).for_each(|(found, share)| assert_near(found, [srgb(share); 4]));
+    let picture = project(&mut Rig::new(), &encoded(slide, ImageFormat::Png));
+    assert_corners(&picture, [0.0, 0.25, 0.5, 1.0].map(|share| [srgb(share); 4]));
 }
 
 #[test]

@@ -34,6 +34,18 @@ fn a_version_1_file_opens_whole() {
 }
 
 #[test]
+fn the_speed_settings_are_saved_only_when_they_are_set() {
+    let rig = Rig::new();
+    let scene = rig.scene(EVERY_KEY);
+    for key in ["lod", "contact_shadows"] {
+        assert!(saved(&rig, &scene)["render"].get(key).is_none());
+        for value in [false, true] {
+            assert_eq!(saved(&rig, &changed(&scene, &format!("render.{key}={value}")))["render"][key], value.into());
+        }
+    }
+}
+
+#[test]
 fn encodings_line_ends_case_and_decimal_points_make_no_difference() {
     let rig = Rig::new();
     let expected = saved(&rig, &rig.scene(EVERY_KEY));

@@ -8,7 +8,8 @@ use serde_json::json;
 
 #[track_caller]
 fn assert_right(rig: &mut Rig, name: &str, scene: &Scene) {
-    let score = rig.score(scene);
+    // The map has to be right by itself.
+    let score = rig.score(&changed(scene, "render.contact_shadows=false"));
     assert!(score.lit_pixels.min(score.dark_pixels) >= 200, "{name} shows too little to judge: {score:?}");
     assert!(score.acne < 0.1 && score.leak < 0.1 && score.all < 0.5, "{name}: {score:?}");
 }
@@ -57,6 +58,8 @@ fn each_known_kind_of_fault_is_absent() {
             ring,
         ),
         ("one degree", "[3, 5, 5]", "kind = 'spot', position = [-200, 300, 100], target = [0, 0, 0], fov = 1", SOLIDS),
+        ("a range that ends in the shadows", "[3, 5, 5]", &format!("{SPOT}, range = 9"), SOLIDS),
+        ("a caster half in range", "[1, 8, 7]", "kind = 'point', position = [0, 2, 0], range = 4", ring),
         ("every cube face", "[1, 8, 7]", "kind = 'point', position = [0, 2, 0]", ring),
         ("long avenue", "[0, 1.6, 8]", "kind = 'sun', direction = [0.7, -0.6, -0.2]", posts),
         (

@@ -5,12 +5,6 @@ use crate::support::*;
 use gobo::{Picture, SceneSource};
 use serde_json::{Value, json};
 
-fn red_square() -> Gltf {
-    let mut model = Gltf::square();
-    model.json["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"] = json!([1, 0, 0, 1]);
-    model
-}
-
 fn with_node(mut model: Gltf, node: Value) -> Gltf {
     let index = model.push("nodes", node);
     model.json["scenes"][0]["nodes"].as_array_mut().unwrap().push(json!(index));
@@ -31,13 +25,13 @@ fn show(rig: &mut Rig, model: &Gltf, slide: Option<&str>) -> (Picture, String) {
 #[test]
 fn the_subject_is_framed_and_lit_past_whatever_would_spoil_that() {
     let mut rig = Rig::new();
-    let mut ground = red_square();
+    let mut ground = Gltf::red_square();
     let plain = ground.push("materials", json!({}));
     ground.push(
         "meshes",
         json!({ "primitives": [{ "attributes": { "POSITION": 0 }, "indices": 1, "material": plain }] }),
     );
-    let mut filmed = red_square();
+    let mut filmed = Gltf::red_square();
     filmed.json["cameras"] = json!([{ "type": "perspective", "perspective": { "yfov": 0.7, "znear": 0.1 } }]);
     for (model, word) in [
         (
@@ -47,9 +41,9 @@ fn the_subject_is_framed_and_lit_past_whatever_would_spoil_that() {
             ),
             "",
         ),
-        (with_node(red_square(), json!({ "mesh": 0, "scale": [0, 0, 0], "translation": [500, 0, 0] })), ""),
+        (with_node(Gltf::red_square(), json!({ "mesh": 0, "scale": [0, 0, 0], "translation": [500, 0, 0] })), ""),
         (with_node(filmed, json!({ "camera": 0, "translation": [0, 0, -5] })), "camera sees nothing"),
-        (with_lamp(red_square(), -3.0), "leave it dark"),
+        (with_lamp(Gltf::red_square(), -3.0), "leave it dark"),
     ] {
         let (picture, warnings) = show(&mut rig, &model, None);
         assert!(pixels(&picture).filter(|[red, green, ..]| *red > 200 && *green < 130).count() > 5000, "{word}");
@@ -67,6 +61,7 @@ fn a_slide_shows_on_an_unlit_model_and_beside_a_files_own_lights() {
         let (picture, warnings) = show(&mut rig, &model, Some("green.png"));
         let [red, green, ..] = picture.pixel(160, 90);
         assert!(green > 230 && red < 170 && warnings.contains(word), "{red} {green} {warnings}");
+        assert_eq!(warnings.is_empty(), word.is_empty(), "{warnings}");
     }
 }
 

@@ -135,8 +135,8 @@ fn without_the_guard_an_inverted_ghost_appears_behind_the_projector() {
 #[test]
 fn the_divide_by_q_and_perspective_correction_are_different_things() {
     let mut rig = Rig::new();
-    rig.write_png("halves.png", 256, 256, |x, y| quadrant(x, y, 256, 256));
-    let card = format!("{WALL}texture = 'halves.png'\ndivide = 'fragment'");
+    rig.write_quadrants("quadrants.png", 256, 256);
+    let card = format!("{WALL}texture = 'quadrants.png'\ndivide = 'fragment'");
     let trapezoid =
         changed(&rig.scene(&card), "object.0.shape=trapezoid object.0.scale=8 camera.orthographic= camera.fov=28.0725");
     // A square's centre is where its diagonals cross. With edges of 8 and 2.8, that is 2.07 from the top.
@@ -175,7 +175,7 @@ fn headlights_magnify_minify_and_stretch_one_slide() {
 #[test]
 fn each_slide_filter_cures_what_the_one_before_cannot() {
     let mut rig = Rig::new();
-    // Stripes of 16 texels, squeezed along their length so that a pixel spans 11 texels by 1.4.
+    // Stripes of 4 texels, squeezed along their length so that a pixel spans 11 texels by 1.4.
     rig.write_png("stripes.png", 128, 1024, |x, y| if x / 4 % 2 == 0 && y % 2 == 0 { WHITE } else { BLACK });
     let scene = changed(&slide_on_wall(&rig), "light.0.slide=stripes.png light.0.aspect=1");
     let spread = |values: Vec<u8>| values.iter().max().unwrap() - values.iter().min().unwrap();

@@ -1,5 +1,6 @@
 use gobo::glam::{DVec3, dvec2};
 use gobo::{GpuOptions, Picture, Renderer, Scene, SceneSource, Validation};
+use image::{DynamicImage, ImageFormat, RgbaImage};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -36,16 +37,12 @@ impl Rig {
     }
 
     pub fn write_png(&self, name: &str, width: u32, height: u32, paint: impl Fn(u32, u32) -> [u8; 4]) -> PathBuf {
-        let mut png = std::io::Cursor::new(Vec::new());
-        image::RgbaImage::from_fn(width, height, |x, y| paint(x, y).into())
-            .write_to(&mut png, image::ImageFormat::Png)
-            .unwrap();
-        self.write(name, png.into_inner())
+        self.write(name, encoded(RgbaImage::from_fn(width, height, |x, y| paint(x, y).into()), ImageFormat::Png))
     }
 
     /// Red and green above, blue and yellow below.
     pub fn write_quadrants(&self, name: &str, width: u32, height: u32) -> PathBuf {
-        self.write_png(name, width, height, |x, y| quadrant(x, y, width, height))
+        self.write(name, encoded(quadrants(width, height), ImageFormat::Png))
     }
 
     pub fn scene(&self, text: &str) -> Scene {
@@ -93,6 +90,21 @@ pub const BLACK: [u8; 4] = [0, 0, 0, 255];
 
 pub fn quadrant(x: u32, y: u32, width: u32, height: u32) -> [u8; 4] {
     [RED, GREEN, BLUE, YELLOW][usize::from(x >= width / 2) + 2 * usize::from(y >= height / 2)]
+}
+
+pub fn encoded(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    image.into().write_to(&mut bytes, format).unwrap();
+    bytes.into_inner()
+}
+
+pub fn quadrants(width: u32, height: u32) -> DynamicImage {
+    RgbaImage::from_fn(width, height, |x, y| quadrant(x, y, width, height).into()).into()
+}
+
+/// The text of a file of the project's.
+pub fn read(path: impl AsRef<Path>) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
 }
 
 /// A white wall in the plane z = 0, seen square on, at 18 pixels to the unit. Add lights to it.

@@ -1,11 +1,7 @@
 //! The tutorial and the raw lesson keep to each other.
 
+use crate::support::read;
 use std::collections::BTreeSet;
-use std::path::Path;
-
-fn read(path: &str) -> String {
-    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
-}
 
 /// The Vulkan names of the calls in some of the lesson's code.
 fn calls(code: &str) -> BTreeSet<String> {

@@ -11,7 +11,7 @@ fn is_like(expected: &Picture) -> impl Fn(&Picture) -> bool {
 }
 
 const STILL_LIFE: &str = "
-    render = { msaa = 1, slide_filter = 'trilinear' }
+    render = { msaa = 1, slide_filter = 'trilinear', contact_shadows = false }
     camera = { position = [0, 3, 6], target = [0, 0, 0] }
     light = [{ kind = 'projector', position = [-3, 5, 2], target = [0, 0, 0], slide = 'builtin:smiley', resolution = 256 }]
     object = [{ shape = 'plane', scale = 12 }, { shape = 'box', position = [0, 0.5, 0] }]

@@ -74,6 +74,36 @@ fn cached_and_uncached_frames_are_the_same_through_a_sequence_of_edits() {
 }
 
 #[test]
+fn a_floor_that_is_cut_into_parts_looks_as_it_does_whole() {
+    validated(|gpu| {
+        let (mut renderer, mut random) = (Renderer::on(gpu).unwrap(), fastrand::Rng::with_seed(1));
+        let (size, mut cut_frames) = (SIZE * 8, 0);
+        for filter in ["pcf", "pcss", "hard"].repeat(3) {
+            let mut place = |height: f64| format!("[{}, {height}, {}]", random.i32(-4..=4), random.i32(-4..=4));
+            let text = format!(
+                "render.msaa = 1
+                 camera = {{ position = {}, target = [0, 0, 0.5] }}
+                 light = [{{ kind = 'spot', position = {}, target = [0, 0, 0.5], fov = 80, filter = '{filter}' }}]
+                 object = [{{ shape = 'plane', scale = 30 }}, {{ shape = 'torus', position = {} }}]",
+                place(9.0),
+                place(7.0),
+                place(1.0)
+            );
+            let scene = Scene::from_toml(&text, ".").unwrap();
+            let [(cut, cut_draws), (whole, whole_draws)] = [true, false].map(|may_cut_floors| {
+                let options =
+                    FrameOptions { may_cut_floors, reuses_shadows: false, ..FrameOptions::still(&scene, size, 0.0) };
+                renderer.draw_offscreen(&scene, options).unwrap();
+                (renderer.read_offscreen().unwrap(), renderer.stats.workload.draws)
+            });
+            assert!(cut.rgba().iter().zip(whole.rgba()).all(|(a, b)| a.abs_diff(*b) <= 1), "{text}");
+            cut_frames += usize::from(cut_draws > whole_draws);
+        }
+        assert!(cut_frames >= 5, "{cut_frames}");
+    });
+}
+
+#[test]
 fn a_steady_frame_makes_nothing_and_waits_only_for_its_own_slot() {
     validated(|gpu| {
         let (mut renderer, scene) = (Renderer::on(gpu).unwrap(), Scene::open("hall").unwrap());

@@ -14,7 +14,7 @@ const CENTER: UVec2 = uvec2(80, 45);
 const CARD: &str = "
     camera = { position = [0, 2, 6], target = [0, 0, 0] }
     light = [{ kind = 'spot', position = [0, 10, 0], target = [0, 0, 0], near = 2, far = 12 }]
-    object = [{ shape = 'plane', scale = 20 }, { shape = 'plane', position = [0, 4, 0] }]";
+    object = [{ shape = 'plane', scale = 20 }, { shape = 'plane', position = [0, 4.1, 0] }]";
 
 fn probe(renderer: &mut Renderer, scene: &Scene, pixel: UVec2) -> Reading {
     let probe = Some((pixel.as_dvec2() + 0.5) / SIZE.as_dvec2());
@@ -30,7 +30,7 @@ fn it_reads_the_depth_that_each_formula_predicts() {
     validated(|gpu| {
         let (mut renderer, mut scene) = (Renderer::on(gpu).unwrap(), Scene::from_toml(CARD, ".").unwrap());
         for (depth, format, expected) in
-            [("projective", "d32", projective(6.0)), ("linear", "d32", 0.6), ("linear", "d16", 0.6)]
+            [("projective", "d32", projective(5.9)), ("linear", "d32", 0.61), ("linear", "d16", 0.61)]
         {
             scene.set("study.depth", depth).unwrap();
             scene.set("study.format", format).unwrap();

@@ -4,6 +4,7 @@ use super::spirv::{Specialized, glsl_offsets, parse};
 use super::{SIZE, validated};
 use crate::gpu::Gpu;
 use crate::render::frame_set::FrameUniforms;
+use crate::render::haze_pass::HazeConstants;
 use crate::render::light_sets::{LightUniforms, ViewUniforms};
 use crate::render::materials::{MaterialUniforms, UvMapping};
 use crate::render::pipeline_key::{PipelineKey, shader};
@@ -18,17 +19,18 @@ use std::mem::offset_of;
 
 #[test]
 fn uniform_structs_have_the_layout_of_the_compiled_shaders() {
-    let module = parse(shader!("forward.frag"));
+    let (module, haze) = (parse(shader!("forward.frag")), parse(shader!("haze/march.frag")));
     macro_rules! check {
-        ($glsl:literal, $rust:ty, $($field:ident)*) => {
-            assert_eq!(glsl_offsets(&module, $glsl), [$((stringify!($field).to_owned(), offset_of!($rust, $field))),*]);
+        ($module:ident, $glsl:literal, $rust:ty, $($field:ident)*) => {
+            assert_eq!(glsl_offsets(&$module, $glsl), [$((stringify!($field).to_owned(), offset_of!($rust, $field))),*]);
         };
     }
-    check!("Frame", FrameUniforms, view_projection view eye forward exposure ambient environment_scale atlas_texel window_height);
-    check!("Light", LightUniforms, beam_matrix position color throw_squared cone inverse_range source_radius manual_bias filter_reach cascade_count views);
-    check!("ShadowView", ViewUniforms, texture_matrix tile region texel_right texel_size texel_up rounding_error depth_range widest_penumbra depth_scale has_glass);
-    check!("Material", MaterialUniforms, base_color emissive cutoff metallic roughness normal_scale occlusion_strength transmission mappings);
-    check!("UvMapping", UvMapping, u_row v_row offset);
+    check!(module, "Frame", FrameUniforms, view_projection view eye forward exposure ambient environment_scale atlas_texel window_height);
+    check!(module, "Light", LightUniforms, beam_matrix position color throw_squared cone inverse_range source_radius manual_bias filter_reach cascade_count views);
+    check!(module, "ShadowView", ViewUniforms, texture_matrix tile region texel_right texel_size texel_up rounding_error depth_range widest_penumbra depth_scale has_glass);
+    check!(module, "Material", MaterialUniforms, base_color emissive cutoff metallic roughness normal_scale occlusion_strength transmission mappings);
+    check!(module, "UvMapping", UvMapping, u_row v_row offset);
+    check!(haze, "Haze", HazeConstants, background density top_left per_pixel depth_range last_pixel forward scale farthest shrink has_linear_depth);
 
     let definition =
         |id: &Operand| module.types_global_values.iter().find(|it| it.result_id == Some(id.unwrap_id_ref())).unwrap();
@@ -68,7 +70,7 @@ fn forward_code(gpu: &Gpu, changes: &str) -> [Specialized; 2] {
 fn by_default_both_lookups_are_texture_proj_one_call_below_main() {
     validated(|gpu| {
         let [_, mut fragment] = forward_code(gpu, "");
-        fragment.lookups.retain(|(_, path)| !path.contains(&"readAppearance".into()));
+        fragment.lookups.retain(|(_, path)| !["readAppearance", "contactShadow"].contains(&path[1].as_str()));
         fragment.lookups.dedup();
         let found: Vec<(Op, String)> = fragment.lookups.iter().map(|(op, path)| (*op, path.join("/"))).collect();
         assert_eq!(found.len(), 2, "{found:?}");
@@ -100,7 +102,7 @@ fn each_switch_changes_the_code_that_runs() {
         let [_, divided] = forward_code(gpu, "study.lookup=divide");
         assert!(divided.uses(Op::ImageSampleDrefExplicitLod));
         assert!(divided.lookups.iter().all(|(op, _)| !format!("{op:?}").contains("Proj")));
-        let [_, by_hand] = forward_code(gpu, "study.compare=shader");
+        let [_, by_hand] = forward_code(gpu, "study.compare=shader render.contact_shadows=false");
         assert!(by_hand.uses(Op::ImageGather));
         assert!(by_hand.lookups.iter().all(|(op, _)| !format!("{op:?}").contains("Dref")));
 
@@ -122,7 +124,8 @@ fn each_switch_changes_the_code_that_runs() {
 
 #[test]
 fn the_default_shaders_include_nothing_of_study() {
-    for shader in [shader!("forward.vert"), shader!("forward.frag"), shader!("shadow.vert"), shader!("tone_map.frag")] {
+    let fragments = [shader!("forward.frag"), shader!("any_shadow.frag"), shader!("tone_map.frag")];
+    for shader in [shader!("forward.vert"), shader!("shadow.vert")].into_iter().chain(fragments) {
         let module = parse(shader);
         let strings = module.debug_string_source.iter().filter(|it| it.class.opcode == Op::String);
         let files: Vec<&str> = strings.map(|it| it.operands[0].unwrap_literal_string()).collect();
