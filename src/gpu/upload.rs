@@ -95,15 +95,7 @@ impl Uploader {
                     "{name}: level {level} is not whole"
                 );
                 let region = level_zero(size >> level).image_subresource(color_level(level));
-                let region = region.buffer_offset(self.stage(bytemuck::cast_slice(texels))?);
-                let (raw, staging) = (self.commands.raw(), self.staging.raw());
-                self.gpu.device().cmd_copy_buffer_to_image(
-                    raw,
-                    staging,
-                    image.image,
-                    ImageUse::COPIED_TO.layout,
-                    &[region],
-                );
+                self.copy_to_image(&image, region, bytemuck::cast_slice(texels))?;
             }
             // Read after write: shaders sample what was copied.
             self.commands.image_barrier(&image, ImageUse::COPIED_TO, ImageUse::SAMPLED);
@@ -132,22 +124,22 @@ impl Uploader {
         let (row_bytes, mut first_row) = (4 * image.size.x as usize, 0);
         for piece in rgba.chunks(STAGING_BYTES / row_bytes * row_bytes) {
             let rows = (piece.len() / row_bytes) as u32;
-            let region = level_zero(uvec2(image.size.x, rows))
-                .buffer_offset(self.stage(piece)?)
-                .image_offset(vk::Offset3D { x: 0, y: first_row as i32, z: 0 });
-            let (raw, staging) = (self.commands.raw(), self.staging.raw());
+            let region =
+                level_zero(uvec2(image.size.x, rows)).image_offset(vk::Offset3D { x: 0, y: first_row as i32, z: 0 });
             // SAFETY: passed on to the caller.
-            unsafe {
-                self.gpu.device().cmd_copy_buffer_to_image(
-                    raw,
-                    staging,
-                    image.image,
-                    ImageUse::COPIED_TO.layout,
-                    &[region],
-                )
-            };
+            unsafe { self.copy_to_image(image, region, piece)? };
             first_row += rows;
         }
+        Ok(())
+    }
+
+    /// # Safety
+    /// `texels` fill `region` of `image`, which is in the layout for a copy.
+    unsafe fn copy_to_image(&mut self, image: &ImageRef, region: vk::BufferImageCopy, texels: &[u8]) -> Result<()> {
+        let region = [region.buffer_offset(self.stage(texels)?)];
+        let (raw, staging, layout) = (self.commands.raw(), self.staging.raw(), ImageUse::COPIED_TO.layout);
+        // SAFETY: passed on to the caller.
+        unsafe { self.gpu.device().cmd_copy_buffer_to_image(raw, staging, image.image, layout, &region) };
         Ok(())
     }
 
