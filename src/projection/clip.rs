@@ -16,10 +16,16 @@ pub fn clipped_corners<'a>(cuboid: &Cuboid, planes: impl IntoIterator<Item = &'a
         }
         let mut cut = Vec::new();
         for face in &mut faces {
-            *face = clip_polygon(face, plane, &mut cut);
+            match face.iter().filter(|&&point| plane.height(point) >= 0.0).count() {
+                0 => face.clear(),
+                inside if inside < face.len() => *face = clip_polygon(face, plane, &mut cut),
+                _ => {}
+            }
         }
         // Closing the cut keeps the solid whole, for frustum edges that pass through it.
-        faces.push(in_order_around(cut, plane.normal));
+        if !cut.is_empty() {
+            faces.push(in_order_around(cut, plane.normal));
+        }
         faces.retain(|face| !face.is_empty());
     }
     faces.concat()
@@ -28,18 +34,26 @@ pub fn clipped_corners<'a>(cuboid: &Cuboid, planes: impl IntoIterator<Item = &'a
 /// Sutherland-Hodgman for one plane. The new vertices go to `cut` as well.
 fn clip_polygon(polygon: &[DVec3], plane: &Plane, cut: &mut Vec<DVec3>) -> Vec<DVec3> {
     let mut kept = Vec::with_capacity(polygon.len() + 1);
-    for (&a, &b) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-        let (height_a, height_b) = (plane.height(a), plane.height(b));
-        if height_a >= 0.0 {
+    for (index, &a) in polygon.iter().enumerate() {
+        let b = *polygon.get(index + 1).unwrap_or(&polygon[0]);
+        let (a_is_inside, b_is_inside) = (plane.height(a) >= 0.0, plane.height(b) >= 0.0);
+        if a_is_inside {
             kept.push(a);
         }
-        if (height_a >= 0.0) != (height_b >= 0.0) {
-            let crossing = a.lerp(b, height_a / (height_a - height_b));
-            kept.push(crossing);
-            cut.push(crossing);
+        if a_is_inside != b_is_inside {
+            let point = if a_is_inside { crossing(plane, a, b) } else { crossing(plane, b, a) };
+            kept.push(point);
+            if !cut.contains(&point) {
+                cut.push(point);
+            }
         }
     }
     kept
+}
+
+/// Always measured from the inside, so that both faces along an edge find the very same point.
+fn crossing(plane: &Plane, inside: DVec3, outside: DVec3) -> DVec3 {
+    inside.lerp(outside, plane.height(inside) / (plane.height(inside) - plane.height(outside)))
 }
 
 fn in_order_around(mut points: Vec<DVec3>, normal: DVec3) -> Vec<DVec3> {
@@ -65,5 +79,23 @@ mod tests {
         assert!(corners.iter().any(|corner| corner.distance(apex) < 1e-12));
         let bounds = Aabb::of(corners);
         assert!(bounds.min.distance(apex) < 1e-12 && bounds.max == DVec3::ONE);
+    }
+
+    #[test]
+    fn a_corner_comes_once_for_each_face_that_meets_there() {
+        let cuboid = Cuboid { center: DVec3::ZERO, half_edges: DMat3::IDENTITY };
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..50 {
+            let planes = [(); 8].map(|()| {
+                let inward = (dvec3(random.f64(), random.f64(), random.f64()) - 0.5).normalize();
+                Plane::through(-0.7 * inward, inward)
+            });
+            let corners = clipped_corners(&cuboid, &planes);
+            assert!(!corners.is_empty());
+            for corner in &corners {
+                assert_eq!(corners.iter().filter(|other| other.distance(*corner) < 1e-9).count(), 3);
+                assert!(planes.iter().all(|plane| plane.height(*corner) > -1e-9));
+            }
+        }
     }
 }
