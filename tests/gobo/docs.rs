@@ -23,6 +23,12 @@ fn blocks<'a>(text: &'a str, language: &'a str) -> impl Iterator<Item = (&'a str
     (1..parts.len()).step_by(2).filter_map(move |index| Some((parts[index - 1], parts[index].strip_prefix(language)?)))
 }
 
+/// A heading's anchor, as GitHub makes it.
+fn slug(heading: &str) -> String {
+    let words = heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+    words.chars().filter(|&letter| letter.is_alphanumeric() || "-_".contains(letter)).collect()
+}
+
 #[test]
 fn every_link_leads_to_a_file_and_heading() {
     let pages = [pages("docs"), pages("docs/tutorial"), vec![root().join("README.md")]].concat();
@@ -32,8 +38,6 @@ fn every_link_leads_to_a_file_and_heading() {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
             assert!(target.exists(), "{page:?}: {link}");
-            let slug =
-                |line: &str| line.trim_start_matches(['#', ' ']).to_lowercase().replace('`', "").replace(' ', "-");
             assert!(
                 anchor.is_empty() || read(&target).lines().any(|line| line.starts_with('#') && slug(line) == anchor),
                 "{page:?}: {link}"
