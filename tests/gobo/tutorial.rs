@@ -36,7 +36,7 @@ fn each_call_of_the_raw_lesson_is_explained_and_linked_by_the_chapter_that_first
     {
         let title = part.split(" ==").next().unwrap();
         let file = index.split(['(', ')']).find(|link| link.starts_with(&format!("{number:02}-"))).unwrap();
-        let chapter = read(&format!("docs/tutorial/{file}"));
+        let chapter = read(format!("docs/tutorial/{file}"));
         assert!(chapter.starts_with(&format!("# {title}\n")) && chapter.contains("## Exercises"), "{file}");
         for call in calls(part) {
             let link = format!("[`{call}`](https://docs.vulkan.org/refpages/latest/refpages/source/{call}.html)");
