@@ -18,6 +18,7 @@
 //! the library needs neither.
 
 pub mod bench;
+mod choice;
 mod error;
 mod ffmpeg;
 mod film;

@@ -1,59 +1,7 @@
 //! The keys of a scene file that take one of a few names.
 
+use crate::choice::{Choice, choices};
 use crate::error::{Error, Result};
-
-/// An enum whose values have names in scene files, on the command line and in the panel.
-pub trait Choice: Copy + PartialEq + 'static {
-    const ALL: &'static [Self];
-
-    fn name(self) -> &'static str;
-
-    fn parse(text: &str) -> Result<Self> {
-        let wanted = text.trim().to_lowercase().replace('_', "-");
-        let names: Vec<&str> = Self::ALL.iter().map(|choice| choice.name()).collect();
-        let found = Self::ALL.iter().copied().find(|choice| choice.name().eq_ignore_ascii_case(&wanted));
-        found.ok_or_else(|| Error::new(format!("unknown name `{text}`; {}", suggestion(&wanted, &names))))
-    }
-}
-
-/// Words that point from a misspelling to the nearest of `valid`.
-pub fn suggestion(misspelt: &str, valid: &[&str]) -> String {
-    let distance = |name: &&&str| strsim::damerau_levenshtein(&misspelt.chars().take(40).collect::<String>(), name);
-    let nearest = valid.iter().min_by_key(distance).copied().unwrap_or_default();
-    format!("did you mean `{nearest}`? (one of: {})", valid.join(", "))
-}
-
-macro_rules! choices {
-    ($($(#[$meta:meta])* $choice:ident { $($(#[$doc:meta])* $variant:ident = $name:literal,)* })*) => {$(
-        $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub enum $choice {
-            $($(#[$doc])* $variant,)*
-        }
-
-        impl Choice for $choice {
-            const ALL: &'static [Self] = &[$(Self::$variant),*];
-
-            fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $name,)*
-                }
-            }
-        }
-
-        impl serde::Serialize for $choice {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.serialize_str(self.name())
-            }
-        }
-
-        impl<'de> serde::Deserialize<'de> for $choice {
-            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                Self::parse(&String::deserialize(deserializer)?).map_err(serde::de::Error::custom)
-            }
-        }
-    )*};
-}
 
 choices! {
     /// What a frame shows. In order, the views walk through the algorithm.
@@ -92,11 +40,6 @@ choices! {
     }
     SlideFilter { Nearest = "nearest", Bilinear = "bilinear", Trilinear = "trilinear", Anisotropic = "anisotropic", }
     Fit { Shadows = "shadows", Scene = "scene", Beam = "beam", }
-    Shape {
-        Plane = "plane", Box = "box", Sphere = "sphere",
-        Cylinder = "cylinder", Torus = "torus", Trapezoid = "trapezoid",
-    }
-    Divide { Fragment = "fragment", Vertex = "vertex", }
     Lookup { Projective = "textureProj", Divided = "divide", }
     Compare { Sampler = "sampler", Shader = "shader", }
     Coordinates { World = "world", Object = "object", Eye = "eye", }

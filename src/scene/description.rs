@@ -2,6 +2,9 @@
 //! `None` stands for a default that is worked out from the rest of the scene.
 
 use super::choices::*;
+use super::material::Divide;
+use super::model::Animation;
+use super::shapes::Shape;
 use glam::{DVec2, DVec3, dvec3};
 use serde::{Deserialize, Serialize};
 
@@ -256,13 +259,6 @@ impl Default for Object {
             pivot: DVec3::ZERO,
         }
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged, expecting = "expected an animation's name, or its index from 0")]
-pub enum Animation {
-    Index(usize),
-    Name(String),
 }
 
 /// One number, or three.

@@ -1,7 +1,7 @@
 //! glTF's metallic-roughness material, which every other source is turned into.
 
 use super::Picture;
-use super::choices::Divide;
+use crate::choice::choices;
 use crate::shared;
 use glam::{Affine2, Vec2, Vec3, Vec4};
 use std::sync::Arc;
@@ -26,6 +26,10 @@ pub struct Material {
     pub textures: [Option<Texture>; Slot::ALL.len()],
     /// Makes this a card of the q-coordinate lesson.
     pub divide: Option<Divide>,
+}
+
+choices! {
+    Divide { Fragment = "fragment", Vertex = "vertex", }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -3,6 +3,7 @@
 pub(crate) mod animation;
 mod assembly;
 mod builtin;
+mod builtin_scenes;
 pub(crate) mod choices;
 pub(crate) mod description;
 pub(crate) mod environment;
@@ -16,12 +17,13 @@ pub(crate) mod limits;
 pub(crate) mod material;
 pub(crate) mod mesh;
 mod mesh_data;
-mod model;
+pub(crate) mod model;
 pub(crate) mod motion;
 pub(crate) mod movie;
 pub(crate) mod open;
 pub(crate) mod picture;
-mod shapes;
+mod rig;
+pub(crate) mod shapes;
 mod staging;
 pub(crate) mod surface;
 pub(crate) mod trace;
@@ -78,7 +80,7 @@ impl Scene {
 
     /// The name of each built-in scene, with a line about it. The first is the default.
     pub fn builtins() -> impl Iterator<Item = (&'static str, &'static str)> {
-        builtin::SCENES
+        builtin_scenes::SCENES
             .iter()
             .map(|(name, text)| (*name, text.lines().next().unwrap_or_default().trim_start_matches("# ")))
     }

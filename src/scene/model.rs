@@ -2,10 +2,10 @@
 
 use super::animation::deformable::Deformable;
 use super::animation::skeleton::{Pose, Skeleton, loop_shares};
-use super::choices::suggestion;
-use super::description::{Animation, Camera, LightSettings};
 use super::material::Material;
 use super::mesh::Mesh;
+use super::rig::{RigCamera, RigLight};
+use crate::choice::suggestion;
 use crate::error::{Result, fail};
 use crate::projection::bounds::{Aabb, Cuboid};
 use glam::DAffine3;
@@ -15,8 +15,8 @@ use std::sync::Arc;
 pub struct Model {
     pub parts: Vec<Part>,
     /// The file's own camera and lights, used when the model is opened as the scene.
-    pub camera: Option<Camera>,
-    pub lights: Vec<LightSettings>,
+    pub camera: Option<RigCamera>,
+    pub lights: Vec<RigLight>,
     pub skeleton: Arc<Skeleton>,
 }
 
@@ -27,6 +27,14 @@ pub struct Part {
     pub transform: DAffine3,
     /// In a model that has animations.
     pub rigging: Option<Rigging>,
+}
+
+/// Which of a model's animations to play.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(untagged, expecting = "expected an animation's name, or its index from 0")]
+pub enum Animation {
+    Index(usize),
+    Name(String),
 }
 
 /// How a part follows the skeleton.

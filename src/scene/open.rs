@@ -1,9 +1,10 @@
 //! From what the user typed to a scene.
 
-use super::choices::{LightKind, suggestion};
+use super::choices::LightKind;
 use super::description::{Description, LightSettings};
 use super::import::{self, Assets, Loader, ModelFormat};
-use super::{Scene, builtin, file, limits, staging};
+use super::{Scene, builtin, builtin_scenes, file, limits, staging};
+use crate::choice::suggestion;
 use crate::error::{Context, Result, ensure, fail};
 use std::path::{Path, PathBuf};
 
@@ -18,7 +19,7 @@ pub struct SceneSource {
 impl Default for SceneSource {
     /// The default built-in scene.
     fn default() -> Self {
-        Self::new(builtin::SCENES[0].0)
+        Self::new(builtin_scenes::SCENES[0].0)
     }
 }
 
@@ -64,7 +65,7 @@ impl SceneSource {
     /// The description, and its text if it has one.
     fn describe(&self, name: &str, loader: &mut Loader<'_>) -> Result<(String, Description)> {
         let wanted = name.to_lowercase();
-        let text = if let Some((_, text)) = builtin::SCENES.iter().find(|(name, _)| *name == wanted) {
+        let text = if let Some((_, text)) = builtin_scenes::SCENES.iter().find(|(name, _)| *name == wanted) {
             text.to_string()
         } else if wanted.ends_with(".toml") {
             let text = import::text(&loader.read(&self.name, &limits::SCENE_FILE_BYTES)?);
@@ -78,7 +79,7 @@ impl SceneSource {
         } else if self.name.extension().is_none() && !self.name.exists() {
             fail!(
                 "no built-in scene or file is called `{name}`; {}",
-                suggestion(&wanted, &builtin::SCENES.iter().map(|(name, _)| *name).collect::<Vec<_>>())
+                suggestion(&wanted, &builtin_scenes::SCENES.iter().map(|(name, _)| *name).collect::<Vec<_>>())
             )
         } else {
             std::fs::metadata(&self.name).context(name)?;

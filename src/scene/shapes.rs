@@ -1,14 +1,21 @@
 //! The shapes of a scene file. Each fits the unit cube around the origin.
 
-use super::choices::Shape;
 use super::mesh::Mesh;
 use super::mesh_data::MeshData;
+use crate::choice::{Choice, choices};
 use crate::error::Result;
 use glam::{DVec2, DVec3, Vec2, dvec2, dvec3, vec2};
 use std::f64::consts::{PI, TAU};
 
+choices! {
+    Shape {
+        Plane = "plane", Box = "box", Sphere = "sphere",
+        Cylinder = "cylinder", Torus = "torus", Trapezoid = "trapezoid",
+    }
+}
+
 pub fn mesh(shape: Shape, segments: u32) -> Result<Mesh> {
-    let mesh = Mesh::new(super::choices::Choice::name(shape), data(shape, segments))?;
+    let mesh = Mesh::new(shape.name(), data(shape, segments))?;
     Ok(Mesh { is_convex: shape != Shape::Torus, ..mesh })
 }
 
@@ -94,7 +101,6 @@ impl MeshData {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scene::choices::Choice;
 
     #[test]
     fn shapes_fit_the_unit_cube_and_wind_with_their_normals() {

@@ -1,6 +1,6 @@
 //! The features of a mesh and its material that decide which shader code draws them.
 
-use super::choices::Divide;
+use super::material::Divide;
 use super::material::{Alpha, Material, Slot};
 use super::mesh::Mesh;
 use glam::Vec3;

@@ -46,8 +46,20 @@ fn imports(folder: &str) -> BTreeMap<String, BTreeSet<String>> {
 
 #[test]
 fn each_module_uses_only_those_before_it() {
-    let order =
-        ["error", "output", "ffmpeg", "shared", "projection", "scene", "plan", "gpu", "render", "study", "renderer"];
+    let order = [
+        "error",
+        "choice",
+        "output",
+        "ffmpeg",
+        "shared",
+        "projection",
+        "scene",
+        "plan",
+        "gpu",
+        "render",
+        "study",
+        "renderer",
+    ];
     let rank = |path: &str| path.split("::").nth(1).map(|room| order.iter().position(|it| *it == room).unwrap_or(99));
     for (file, used) in imports("src") {
         for used in used {

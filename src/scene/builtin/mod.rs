@@ -1,4 +1,4 @@
-//! What is inside the binary: scenes, and the pictures and models that they call `builtin:NAME`.
+//! The pictures, environments and models that are inside the binary. Scenes call them `builtin:NAME`.
 
 mod environments;
 mod models;
@@ -6,34 +6,11 @@ mod slides;
 mod surfaces;
 
 use super::Picture;
-use super::choices::suggestion;
 use super::environment::Radiance;
 use super::model::Model;
+use crate::choice::suggestion;
 use crate::error::{Error, Result};
 use glam::{Vec2, Vec3};
-
-macro_rules! scenes {
-    ($($name:literal),*) => {
-        [$(($name, include_str!(concat!("../../../scenes/", $name, ".toml")))),*]
-    };
-}
-
-/// Names and texts. The first is the default.
-pub const SCENES: &[(&str, &str)] = &scenes![
-    "hall",
-    "projector",
-    "reverse-projection",
-    "q-coordinate",
-    "headlights",
-    "spotlight",
-    "bias",
-    "filtering",
-    "bleeding",
-    "street",
-    "courtyard",
-    "haze",
-    "glass"
-];
 
 type Paint = fn(Vec2) -> Vec3;
 

@@ -1,12 +1,12 @@
 //! Models made in code.
 
 use crate::error::Result;
-use crate::scene::choices::Shape;
 use crate::scene::material::Material;
 use crate::scene::mesh::Mesh;
 use crate::scene::mesh_data::MeshData;
 use crate::scene::model::{Model, Part};
 use crate::scene::shapes;
+use crate::scene::shapes::Shape;
 use glam::{DAffine3, DQuat, DVec2, DVec3, Vec3, dvec2, dvec3, vec3};
 use std::f64::consts::{FRAC_PI_2, TAU};
 use std::sync::Arc;

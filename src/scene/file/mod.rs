@@ -6,8 +6,8 @@ mod overrides;
 pub use check::check;
 pub use overrides::apply_overrides;
 
-use super::choices::suggestion;
 use super::description::{Description, LightSettings, Object, VERSION};
+use crate::choice::suggestion;
 use crate::error::{Context, Error, Result};
 use std::fmt::Display;
 use toml::de::{DeTable, DeValue};

@@ -11,7 +11,6 @@ mod stl;
 pub use files::text;
 pub use pictures::Colors;
 
-use super::choices::Shape;
 use super::environment::Environment;
 use super::limits::{self, Limit};
 use super::material::{Slot, Texture};
@@ -19,6 +18,7 @@ use super::mesh::Mesh;
 use super::mesh_data::MeshData;
 use super::model::{Model, Part};
 use super::movie::Movie;
+use super::shapes::Shape;
 use super::{Picture, builtin, shapes};
 use crate::error::{Context, Result, ensure, fail};
 use crate::projection::bounds::Aabb;

@@ -1,14 +1,15 @@
 //! Makes a scene of a bare model: a floor, a backdrop, a camera and a projector. A file's own camera
 //! and lights are used where they show it.
 
+mod own_rig;
 mod subject;
 mod trial;
 
 use super::assembly::assemble;
-use super::choices::Shape;
-use super::description::{Animation, Camera, Color, Description, LightSettings, Object, Scale};
+use super::description::{Camera, Color, Description, LightSettings, Object, Scale};
 use super::import::Loader;
-use super::model::Model;
+use super::model::{Animation, Model};
+use super::shapes::Shape;
 use crate::error::Result;
 use crate::projection::bounds::Aabb;
 use crate::projection::frustum::Pose;
@@ -101,11 +102,14 @@ fn take_own_rig(
     let geometry = assemble(&scene.objects, loader).ok();
     let trial = geometry.as_ref().and_then(Trial::new);
 
-    let camera = model.camera.clone().filter(|camera| trial.as_ref().is_none_or(|trial| trial.sees_anything(camera)));
+    let camera = model
+        .camera
+        .map(own_rig::camera)
+        .filter(|camera| trial.as_ref().is_none_or(|trial| trial.sees_anything(camera)));
     if model.camera.is_some() && camera.is_none() {
         loader.warn(format!("{name}: its own camera sees nothing, so the model is framed instead"));
     }
-    scene.lights = model.lights.clone();
+    scene.lights = model.lights.iter().copied().map(own_rig::light).collect();
     if !scene.lights.is_empty() {
         let [level, highest] = trial
             .and_then(|trial| trial.illumination(camera.as_ref().unwrap_or(&framing), &scene.lights))

@@ -1,6 +1,6 @@
 //! What the panel's controls are made of.
 
-use crate::scene::choices::Choice;
+use crate::choice::Choice;
 use egui::{ComboBox, Grid, Slider, Ui};
 
 pub fn section(ui: &mut Ui, id: &str, rows: impl FnOnce(&mut Ui)) {

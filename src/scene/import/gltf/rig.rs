@@ -1,12 +1,11 @@
-//! A file's own camera and lights, turned into a scene's.
+//! A file's own camera and lights.
 
 use super::super::Loader;
 use super::{Document, entry, valid};
 use crate::error::{Result, ensure};
 use crate::projection::bounds::Aabb;
 use crate::projection::frustum::Pose;
-use crate::scene::choices::LightKind;
-use crate::scene::description::{Camera, Color, LightSettings};
+use crate::scene::rig::{RigCamera, RigLight, RigSource};
 use glam::{DAffine3, DVec3, Vec3};
 use gltf_json::extensions::scene::khr_lights_punctual as punctual;
 use gltf_json::{Node, Root};
@@ -15,15 +14,15 @@ use gltf_json::{Node, Root};
 const MAX_LIGHTS: usize = 20;
 
 /// The first perspective camera, or else the first orthographic one.
-pub fn camera(root: &Root, nodes: &[(&Node, DAffine3)], bounds: &Aabb) -> Result<Option<Camera>> {
+pub fn camera(root: &Root, nodes: &[(&Node, DAffine3)], bounds: &Aabb) -> Result<Option<RigCamera>> {
     let mut cameras = Vec::new();
     for (index, transform) in nodes.iter().filter_map(|(node, transform)| Some((node.camera?, transform))) {
         let source = entry(&root.cameras, index, "camera")?;
         let (position, target) = aim(transform, bounds);
         let (level, up) = (Pose::looking_along(position, target - position), transform.matrix3.y_axis);
-        let camera = Camera {
-            position: Some(position),
-            target: Some(target),
+        let camera = RigCamera {
+            position,
+            target,
             roll: up.dot(level.right).atan2(up.dot(level.up)).to_degrees(),
             fov: source.perspective.as_ref().map_or(50.0, |lens| f64::from(lens.yfov).to_degrees()),
             orthographic: source
@@ -37,7 +36,7 @@ pub fn camera(root: &Root, nodes: &[(&Node, DAffine3)], bounds: &Aabb) -> Result
             "camera {index} has an impossible angle of {} degrees",
             camera.fov
         );
-        cameras.push(Camera { fov: camera.fov.clamp(0.01, 179.0), ..camera });
+        cameras.push(RigCamera { fov: camera.fov.clamp(0.01, 179.0), ..camera });
     }
     Ok(cameras.into_iter().min_by_key(|camera| camera.orthographic.is_some()))
 }
@@ -55,7 +54,7 @@ pub fn lights(
     document: &Document<'_>,
     nodes: &[(&Node, DAffine3)],
     bounds: &Aabb,
-) -> Result<Vec<LightSettings>> {
+) -> Result<Vec<RigLight>> {
     let sources = document.root.extensions.as_ref().and_then(|all| all.khr_lights_punctual.as_ref());
     let mut lights = Vec::new();
     for (node, transform) in nodes {
@@ -66,7 +65,7 @@ pub fn lights(
         ensure!(source.intensity.is_finite(), "light {} has an infinite intensity", reference.light);
         lights.push(light(source, transform, bounds)?);
     }
-    let brightness = |light: &LightSettings| light.intensity * light.color.0.max_element();
+    let brightness = |light: &RigLight| light.intensity * light.color.max_element();
     lights.retain(|light| brightness(light) > 0.0);
     lights.sort_by(|a, b| brightness(b).total_cmp(&brightness(a)));
     if lights.len() > MAX_LIGHTS {
@@ -83,40 +82,31 @@ pub fn lights(
 }
 
 /// With `intensity` as the illuminance at the model, in lux.
-fn light(source: &punctual::Light, transform: &DAffine3, bounds: &Aabb) -> Result<LightSettings> {
+fn light(source: &punctual::Light, transform: &DAffine3, bounds: &Aabb) -> Result<RigLight> {
     let (position, target) = aim(transform, bounds);
     let throw = position.distance(bounds.center()).max(bounds.radius() / 3.0);
-    let point = LightSettings {
-        kind: LightKind::Point,
-        position: Some(position),
-        color: Color(Vec3::from(source.color).as_dvec3().max(DVec3::ZERO).min(DVec3::ONE)),
-        intensity: f64::from(source.intensity) / (throw * throw),
-        throw: Some(throw),
-        range: source.range.map(f64::from).filter(|&range| range > 0.0),
-        ..LightSettings::default()
-    };
-    Ok(match valid(source.type_, "a light's type")? {
-        punctual::Type::Point => point,
-        punctual::Type::Directional => LightSettings {
-            kind: LightKind::Sun,
-            direction: Some((target - position).normalize()),
-            color: point.color,
-            intensity: f64::from(source.intensity),
-            ..LightSettings::default()
+    let (mut intensity, color) = (f64::from(source.intensity), Vec3::from(source.color).as_dvec3());
+    let kind = valid(source.type_, "a light's type")?;
+    if kind != punctual::Type::Directional {
+        intensity /= throw * throw;
+    }
+    Ok(RigLight {
+        source: match kind {
+            punctual::Type::Point => RigSource::Point,
+            punctual::Type::Directional => RigSource::Sun,
+            punctual::Type::Spot => spot(source.spot.as_ref()),
         },
-        punctual::Type::Spot => {
-            let cone = source
-                .spot
-                .as_ref()
-                .map_or([0.0, std::f32::consts::FRAC_PI_4], |spot| [spot.inner_cone_angle, spot.outer_cone_angle]);
-            let [inner, outer] = cone.map(|half_angle| (2.0 * f64::from(half_angle).to_degrees()).clamp(0.01, 179.0));
-            LightSettings {
-                kind: LightKind::Spot,
-                target: Some(target),
-                fov: outer,
-                inner_fov: Some(inner.min(outer)),
-                ..point
-            }
-        }
+        position,
+        target,
+        color: color.max(DVec3::ZERO).min(DVec3::ONE),
+        intensity,
+        throw,
+        range: source.range.map(f64::from).filter(|&range| range > 0.0),
     })
+}
+
+fn spot(cone: Option<&punctual::Spot>) -> RigSource {
+    let cone = cone.map_or([0.0, std::f32::consts::FRAC_PI_4], |cone| [cone.inner_cone_angle, cone.outer_cone_angle]);
+    let [inner, outer] = cone.map(|half_angle| (2.0 * f64::from(half_angle).to_degrees()).clamp(0.01, 179.0));
+    RigSource::Spot { fov: outer, inner_fov: inner.min(outer) }
 }

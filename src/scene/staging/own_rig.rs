@@ -1,0 +1,25 @@
+//! A file's own camera and lights, as a scene's.
+
+use crate::scene::choices::LightKind;
+use crate::scene::description::{Camera, Color, LightSettings};
+use crate::scene::rig::{RigCamera, RigLight, RigSource};
+
+pub fn camera(own: RigCamera) -> Camera {
+    let RigCamera { position, target, roll, fov, orthographic } = own;
+    Camera { position: Some(position), target: Some(target), roll, fov, orthographic }
+}
+
+pub fn light(own: RigLight) -> LightSettings {
+    let plain = LightSettings { color: Color(own.color), intensity: own.intensity, ..LightSettings::default() };
+    let placed =
+        LightSettings { position: Some(own.position), throw: Some(own.throw), range: own.range, ..plain.clone() };
+    match own.source {
+        RigSource::Point => LightSettings { kind: LightKind::Point, ..placed },
+        RigSource::Spot { fov, inner_fov } => {
+            LightSettings { kind: LightKind::Spot, target: Some(own.target), fov, inner_fov: Some(inner_fov), ..placed }
+        }
+        RigSource::Sun => {
+            LightSettings { kind: LightKind::Sun, direction: Some((own.target - own.position).normalize()), ..plain }
+        }
+    }
+}
