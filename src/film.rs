@@ -1,9 +1,9 @@
 //! Writing frames to a film: GIF by itself, and MP4 or WebM through ffmpeg.
 
+use crate::assets::Picture;
 use crate::error::{Context, Result, ensure, fail};
 use crate::ffmpeg::Ffmpeg;
 use crate::output::Replacement;
-use crate::scene::Picture;
 use glam::UVec2;
 use std::fs::File;
 use std::io::{BufWriter, Write};

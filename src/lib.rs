@@ -17,6 +17,7 @@
 //! The features `window` (the viewer) and `cli` (the binary) are on by default, and the rest of
 //! the library needs neither.
 
+mod assets;
 pub mod bench;
 mod choice;
 mod error;
@@ -35,11 +36,12 @@ pub mod verify;
 #[cfg(feature = "window")]
 mod viewer;
 
+pub use assets::Picture;
 pub use error::{Error, Result};
 pub use film::Film;
 pub use gpu::{GpuOptions, Validation};
 pub use renderer::Renderer;
-pub use scene::{Picture, Scene, SceneSource, View};
+pub use scene::{Scene, SceneSource, View};
 #[cfg(feature = "window")]
 pub use viewer::Viewer;
 

@@ -1,5 +1,5 @@
 // Light from all around. Each level of the picture is blurred for a rougher surface, by
-// src/scene/environment.rs, and the last is what a matte one sees.
+// src/assets/environment.rs, and the last is what a matte one sees.
 
 vec3 environmentToward(vec3 direction, float roughness) {
     vec2 angles = vec2(atan(direction.x, 1e-9 - direction.z), acos(clamp(direction.y, -1.0, 1.0)));

@@ -16,11 +16,11 @@ pub mod reach;
 mod shadow_cache;
 mod views;
 
+use crate::assets::animation::deformable::Bend;
 use crate::projection::atlas::AtlasLayout;
 use crate::projection::bounds::Side;
 use crate::projection::scene_bounds::SceneBounds;
 use crate::scene::Scene;
-use crate::scene::animation::deformable::Bend;
 use crate::scene::geometry::{Geometry, Placement};
 use area_light::Sample;
 use camera::CameraPlan;

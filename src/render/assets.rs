@@ -6,10 +6,11 @@ use super::meshes::Meshes;
 use super::pipeline_key::PipelineKey;
 use super::pipelines::Pipelines;
 use super::textures::{upload, upload_environment};
+use crate::assets::Picture;
+use crate::assets::environment::Environment;
 use crate::error::Result;
 use crate::gpu::{Gpu, Image, Uploader};
-use crate::scene::environment::Environment;
-use crate::scene::{Picture, Scene};
+use crate::scene::Scene;
 use std::sync::Arc;
 
 /// Each thread that compiles keeps megabytes of heap, so a few pipelines are made in turn.

@@ -1,9 +1,9 @@
 //! Materials on the device: a descriptor set each, as shaders/include/material.glsl reads it.
 
 use super::textures::{material_sampler, upload};
+use crate::assets::material::{Alpha, Material, Sampling, Slot, Texture};
 use crate::error::Result;
 use crate::gpu::{Binding, Buffer, DescriptorSet, Gpu, Image, Sampler, SetLayout, Uploader};
-use crate::scene::material::{Alpha, Material, Sampling, Slot, Texture};
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};

@@ -1,11 +1,11 @@
 //! Every mesh of a scene, in a few shared buffers.
 
 use super::level_indices::LevelIndices;
+use crate::assets::mesh::{Detail, Mesh, Vertex};
 use crate::error::Result;
 use crate::gpu::{Buffer, Commands, Uploader};
 use crate::plan::draws::Draw;
 use crate::scene::geometry::Geometry;
-use crate::scene::mesh::{Detail, Mesh, Vertex};
 use ash::vk::{self, BufferUsageFlags as Usage};
 use std::collections::HashSet;
 use std::sync::Arc;

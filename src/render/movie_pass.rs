@@ -2,11 +2,12 @@
 //! the same, and no shadow map depends on a slide, so nothing else changes.
 
 use super::assets::Assets;
+use crate::assets::Picture;
+use crate::assets::movie::Movie;
+use crate::assets::movie::player::Player;
 use crate::error::Result;
 use crate::gpu::{Buffer, FRAMES_IN_FLIGHT, Frames, Gpu, Image, Place};
-use crate::scene::movie::Movie;
-use crate::scene::movie::player::Player;
-use crate::scene::{Picture, Scene};
+use crate::scene::Scene;
 use ash::vk::BufferUsageFlags as Usage;
 use std::sync::Arc;
 

@@ -3,13 +3,14 @@
 
 use super::targets::TargetDesc;
 use super::vertex_input::VertexInput;
+use crate::assets::material::Alpha;
 use crate::gpu::{ImageRef, PipelineState};
 use crate::plan::lighting::LightFeatures;
 use crate::scene::choices::{LightKind, ShadowFilter};
 use crate::scene::light::ShadowViews;
-use crate::scene::material::Alpha;
 use crate::scene::surface::SurfaceFeatures;
-use crate::shared::{self, constant_id};
+use crate::shared;
+use crate::shared::constant_id;
 use ash::vk;
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};

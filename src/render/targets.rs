@@ -3,9 +3,9 @@
 use super::frame_set::Samplers;
 use super::haze_targets::HazeTargets;
 use super::readable_target::{HDR_FORMAT, ReadableTarget};
+use crate::assets::picture::to_srgb;
 use crate::error::Result;
 use crate::gpu::{Commands, Gpu, Image, ImageRef, ImageUse};
-use crate::scene::picture::to_srgb;
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store, ImageUsageFlags as Usage};
 use glam::{UVec2, Vec3};
 

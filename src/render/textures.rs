@@ -1,11 +1,11 @@
 //! Pictures on the device, and the samplers that read them.
 
+use crate::assets::Picture;
+use crate::assets::environment::Environment;
+use crate::assets::material::{Filter, Sampling, Wrap};
 use crate::error::Result;
 use crate::gpu::{Gpu, Image, Sampler, Uploader};
-use crate::scene::Picture;
 use crate::scene::choices::SlideFilter;
-use crate::scene::environment::Environment;
-use crate::scene::material::{Filter, Sampling, Wrap};
 use ash::vk;
 
 /// With its mip chain, a picture of this many pixels takes two thirds of a GiB.

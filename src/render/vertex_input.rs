@@ -2,8 +2,8 @@
 //! has the UVs and colours of the meshes that have any.
 
 use super::meshes::Stream;
+use crate::assets::mesh::{Detail, Vertex};
 use crate::plan::draws::{CameraInstance, CasterInstance};
-use crate::scene::mesh::{Detail, Vertex};
 use ash::vk::{self, Format, VertexInputRate as Rate};
 use glam::{Vec3, Vec4};
 use std::mem::offset_of;

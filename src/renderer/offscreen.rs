@@ -2,9 +2,10 @@
 
 use super::Renderer;
 use super::setup::FrameOptions;
+use crate::assets::Picture;
 use crate::error::{Context, Result};
 use crate::gpu::{Image, ImageRef, RenderDoc};
-use crate::scene::{Picture, Scene};
+use crate::scene::Scene;
 use ash::vk;
 use glam::UVec2;
 use std::path::Path;

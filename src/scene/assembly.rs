@@ -3,13 +3,13 @@
 use super::description::Object;
 use super::file::Problem;
 use super::geometry::{Batch, Geometry, Instance, Placement};
-use super::import::Loader;
-use super::limits;
-use super::material::{Material, Slot, Texture};
-use super::mesh::Mesh;
-use super::model::{Part, is_collapsed};
 use super::motion::{Deformed, Motion, Player, Posed};
 use super::surface::SurfaceFeatures;
+use crate::assets::import::Loader;
+use crate::assets::limits;
+use crate::assets::material::{Material, Slot, Texture};
+use crate::assets::mesh::Mesh;
+use crate::assets::model::{Part, is_collapsed};
 use crate::error::{Result, ensure};
 use crate::projection::bounds::{Aabb, Cuboid};
 use crate::projection::scene_bounds::ObjectBounds;

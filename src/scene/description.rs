@@ -2,9 +2,9 @@
 //! `None` stands for a default that is worked out from the rest of the scene.
 
 use super::choices::*;
-use super::material::Divide;
-use super::model::Animation;
-use super::shapes::Shape;
+use crate::assets::material::Divide;
+use crate::assets::model::Animation;
+use crate::assets::shapes::Shape;
 use glam::{DVec2, DVec3, dvec3};
 use serde::{Deserialize, Serialize};
 
@@ -290,6 +290,6 @@ impl TryFrom<toml::Value> for Color {
         };
         let digits = text.trim().strip_prefix('#').filter(|digits| digits.len() == 6).ok_or(EXPECTED)?;
         let [_, red, green, blue] = u32::from_str_radix(digits, 16).map_err(|_| EXPECTED)?.to_be_bytes();
-        Ok(Self([red, green, blue].map(|byte| f64::from(super::picture::to_linear(byte))).into()))
+        Ok(Self([red, green, blue].map(|byte| f64::from(crate::assets::picture::to_linear(byte))).into()))
     }
 }

@@ -1,12 +1,12 @@
 //! Everything there is to draw, as flat lists: meshes, materials, and instances of the two.
 
-use super::animation::deformable::Bend;
-use super::animation::skeleton::{Pose, loop_shares};
-use super::limits::LARGEST_LENGTH;
-use super::material::Material;
-use super::mesh::Mesh;
 use super::motion::{Deformed, Motion, Player};
 use super::surface::SurfaceFeatures;
+use crate::assets::animation::deformable::Bend;
+use crate::assets::animation::skeleton::{Pose, loop_shares};
+use crate::assets::limits::LARGEST_LENGTH;
+use crate::assets::material::Material;
+use crate::assets::mesh::Mesh;
 use crate::projection::bounds::{Aabb, Cuboid};
 use crate::projection::scene_bounds::ObjectBounds;
 use glam::{DAffine3, DVec3, Vec3};

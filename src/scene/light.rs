@@ -1,11 +1,11 @@
 //! The camera and the lights, with every default worked out from the scene.
 
-use super::Picture;
 use super::choices::{Fit, LightKind, Shading, ShadowFilter};
 use super::description::{Camera, LightSettings};
 use super::geometry::Geometry;
 use super::motion::turn_about;
-use super::movie::Movie;
+use crate::assets::Picture;
+use crate::assets::movie::Movie;
 use crate::projection::bounds::{Aabb, Rect};
 use crate::projection::fitted_view::{Coverage, FitOptions};
 use crate::projection::frustum::{Frustum, Lens, Pose};

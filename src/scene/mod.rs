@@ -1,47 +1,32 @@
-//! Plain scene data and the ways to get it: scene files, shapes, models and pictures. No Vulkan.
+//! The scene, its file, and the staging of a bare model. It knows nothing of Vulkan or of other file formats.
 
-pub(crate) mod animation;
 mod assembly;
-mod builtin;
 mod builtin_scenes;
 pub(crate) mod choices;
 pub(crate) mod description;
-pub(crate) mod environment;
 mod file;
 pub(crate) mod geometry;
-mod hull;
-pub(crate) mod import;
-mod levels;
 pub(crate) mod light;
-pub(crate) mod limits;
-pub(crate) mod material;
-pub(crate) mod mesh;
-mod mesh_data;
-pub(crate) mod model;
 pub(crate) mod motion;
-pub(crate) mod movie;
 pub(crate) mod open;
-pub(crate) mod picture;
-mod rig;
-pub(crate) mod shapes;
 mod staging;
 pub(crate) mod surface;
 pub(crate) mod trace;
 
 pub use choices::View;
 pub use open::SceneSource;
-pub use picture::Picture;
 
+use crate::assets::environment::Environment;
+use crate::assets::import::{Assets, Loader, Progress};
+use crate::assets::movie::Movie;
+use crate::assets::{Picture, limits};
 use crate::error::{Result, ensure};
 use crate::projection::frustum::Frustum;
 use choices::{DepthFormat, Fit, LightKind, StoredDepth};
 use description::{Description, LightSettings, Render};
-use environment::Environment;
 use file::Problem;
 use geometry::Geometry;
-use import::{Assets, Loader, Progress};
 use light::Light;
-use movie::Movie;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 

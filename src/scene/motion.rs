@@ -1,8 +1,8 @@
 //! What moves an instance: its object's turning, and its model's animation.
 
-use super::animation::deformable::Deformable;
-use super::animation::skeleton::Skeleton;
-use super::model::Rigging;
+use crate::assets::animation::deformable::Deformable;
+use crate::assets::animation::skeleton::Skeleton;
+use crate::assets::model::Rigging;
 use glam::{DAffine3, DMat3, DVec3};
 use std::sync::Arc;
 

@@ -2,8 +2,9 @@
 
 use super::choices::LightKind;
 use super::description::{Description, LightSettings};
-use super::import::{self, Assets, Loader, ModelFormat};
-use super::{Scene, builtin, builtin_scenes, file, limits, staging};
+use super::{Scene, builtin_scenes, file, staging};
+use crate::assets::import::{Assets, Loader, ModelFormat};
+use crate::assets::{builtin, import, limits};
 use crate::choice::suggestion;
 use crate::error::{Context, Result, ensure, fail};
 use std::path::{Path, PathBuf};

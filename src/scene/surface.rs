@@ -1,8 +1,7 @@
 //! The features of a mesh and its material that decide which shader code draws them.
 
-use super::material::Divide;
-use super::material::{Alpha, Material, Slot};
-use super::mesh::Mesh;
+use crate::assets::material::{Alpha, Divide, Material, Slot};
+use crate::assets::mesh::Mesh;
 use glam::Vec3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

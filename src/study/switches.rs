@@ -1,5 +1,6 @@
 //! The keys of `[study]` that choose another way to do a step, and a bias that is set by hand.
 
+use crate::assets::material::Divide;
 use crate::gpu::Commands;
 use crate::plan::lighting::LightFeatures;
 use crate::plan::lights::ShadowView;
@@ -9,7 +10,6 @@ use crate::render::shadow_pass;
 use crate::render::vertex_input::VertexInput;
 use crate::scene::Scene;
 use crate::scene::choices::{Compare, Coordinates, DepthFormat, Lookup, StoredDepth};
-use crate::scene::material::Divide;
 use crate::scene::surface::SurfaceFeatures;
 use crate::shared::constant_id;
 use ash::vk;

@@ -7,9 +7,10 @@
 mod optics;
 mod truth;
 
+use crate::assets::Picture;
+use crate::assets::picture::to_srgb;
 use crate::error::{Result, ensure};
-use crate::scene::picture::to_srgb;
-use crate::scene::{Picture, Scene, View};
+use crate::scene::{Scene, View};
 use glam::{DVec2, Vec3, dvec2};
 use serde::Serialize;
 use truth::{Oracle, Truth};

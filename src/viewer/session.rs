@@ -3,9 +3,9 @@
 
 use super::job::Job;
 use super::watch::Watch;
+use crate::assets::import::ModelFormat;
 use crate::error::{Error, Result};
 use crate::scene::description::Description;
-use crate::scene::import::ModelFormat;
 use crate::scene::open::set_slide;
 use crate::scene::{Scene, SceneSource};
 use std::path::Path;
@@ -166,7 +166,7 @@ impl Session {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scene::Picture;
+    use crate::assets::Picture;
 
     fn settled(session: &mut Session) {
         std::thread::sleep(Duration::from_millis(260));

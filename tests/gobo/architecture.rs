@@ -64,11 +64,12 @@ fn each_module_uses_only_those_before_it() {
     for (file, used) in imports("src") {
         for used in used {
             assert!(rank(&used) <= rank(&file), "{file} uses {used}");
-            let is_scene_data = ["crate::scene", "crate::plan"].iter().any(|room| used.starts_with(room));
+            let is_scene_data =
+                ["crate::assets", "crate::scene", "crate::plan"].iter().any(|room| used.starts_with(room));
             assert!(!(file.starts_with("crate::gpu") && is_scene_data), "{file} uses {used}");
         }
     }
-    for room in ["projection", "scene", "plan", "verify"] {
+    for room in ["projection", "assets", "scene", "plan", "verify"] {
         let mut files = BTreeMap::new();
         sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(room), room, &mut files);
         assert!(files.len() > 2 && files.values().all(|text| !text.contains(" ash::")), "{room} knows of Vulkan");

@@ -1,8 +1,9 @@
 //! What each key may hold. Nothing that fails here reaches the GPU.
 
 use super::Problem;
+use crate::assets::limits;
+use crate::assets::limits::LARGEST_LENGTH;
 use crate::scene::description::{Camera, Description, LightSettings, Object, Render};
-use crate::scene::limits::{self, LARGEST_LENGTH};
 use glam::DVec3;
 use std::ops::RangeInclusive;
 

@@ -7,9 +7,9 @@ mod trial;
 
 use super::assembly::assemble;
 use super::description::{Camera, Color, Description, LightSettings, Object, Scale};
-use super::import::Loader;
-use super::model::{Animation, Model};
-use super::shapes::Shape;
+use crate::assets::import::Loader;
+use crate::assets::model::{Animation, Model};
+use crate::assets::shapes::Shape;
 use crate::error::Result;
 use crate::projection::bounds::Aabb;
 use crate::projection::frustum::Pose;

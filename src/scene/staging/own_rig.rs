@@ -1,8 +1,8 @@
 //! A file's own camera and lights, as a scene's.
 
+use crate::assets::rig::{RigCamera, RigLight, RigSource};
 use crate::scene::choices::LightKind;
 use crate::scene::description::{Camera, Color, LightSettings};
-use crate::scene::rig::{RigCamera, RigLight, RigSource};
 
 pub fn camera(own: RigCamera) -> Camera {
     let RigCamera { position, target, roll, fov, orthographic } = own;

@@ -1,9 +1,9 @@
 //! What there is to know of a bare model before it is staged.
 
+use crate::assets::limits::LARGEST_LENGTH;
+use crate::assets::material::Slot;
+use crate::assets::model::Model;
 use crate::projection::bounds::Aabb;
-use crate::scene::limits::LARGEST_LENGTH;
-use crate::scene::material::Slot;
-use crate::scene::model::Model;
 use glam::{DVec2, Vec2, Vec3, vec2};
 
 /// The room that the whole model takes, and that of its subject: all but any large ground.

@@ -2,9 +2,9 @@
 
 mod surfaces;
 
+use super::geometry::Geometry;
+use crate::assets::limits;
 use crate::error::Result;
-use crate::scene::geometry::Geometry;
-use crate::scene::limits;
 use glam::{DVec3, Vec3, Vec3A, dvec3};
 use obvhs::bvh2::{Bvh2, builder::build_bvh2};
 use obvhs::ray::{Ray, RayHit};

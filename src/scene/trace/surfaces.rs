@@ -1,9 +1,9 @@
 //! What a material does to a ray that meets it.
 
-use crate::scene::Picture;
+use crate::assets::Picture;
+use crate::assets::material::{Alpha, Filter, Slot, Texture, Wrap};
+use crate::assets::picture::to_linear;
 use crate::scene::geometry::Geometry;
-use crate::scene::material::{Alpha, Filter, Slot, Texture, Wrap};
-use crate::scene::picture::to_linear;
 use crate::shared::SOLID;
 use glam::{Vec2, Vec3, Vec4, vec2};
 

@@ -1,7 +1,7 @@
 //! The controls of time, and of the objects that animate or can be seen through.
 
 use super::widgets::{row, section, slider};
-use crate::scene::model::Animation;
+use crate::assets::model::Animation;
 use crate::viewer::session::Session;
 use egui::{CollapsingHeader, ComboBox, Ui};
 

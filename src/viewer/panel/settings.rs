@@ -1,12 +1,12 @@
 //! The controls. Each edits the scene key of the same name.
 
 use super::widgets::{buttons, menu, on_off_or_default, optional, row, section, slider};
+use crate::assets::material::Divide;
 use crate::choice::Choice;
 use crate::scene::Scene;
 use crate::scene::choices::{LightKind, ShadowFilter};
 use crate::scene::description::{Bias, LightSettings, Render, Study};
 use crate::scene::light::Light;
-use crate::scene::material::Divide;
 use crate::viewer::actions::Action;
 use crate::viewer::session::Session;
 use egui::{CollapsingHeader, ComboBox, DragValue, Grid, Slider, Ui};

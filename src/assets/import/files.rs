@@ -1,0 +1,99 @@
+//! Finding and reading files, and making text of their bytes.
+
+use crate::assets::limits::Limit;
+use crate::error::{Error, Result, ensure};
+use std::fs;
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+
+/// The file that `name` means from `folder`. Failing the exact name, it is read as Windows would
+/// read it: backslashes part folders, and letter case does not count.
+pub fn locate(folder: &Path, name: &str) -> PathBuf {
+    let exact = folder.join(name);
+    if exact.exists() {
+        return exact;
+    }
+    let mut found = folder.to_path_buf();
+    for part in Path::new(&name.trim().replace('\\', "/")).components() {
+        found = match part {
+            Component::Normal(name) if !found.join(name).exists() => match in_any_case(&found, &name.to_string_lossy())
+            {
+                Some(entry) => found.join(entry),
+                None => return exact,
+            },
+            other => found.join(other),
+        };
+    }
+    found
+}
+
+/// The same for a name in a model. Exporters often write a path on the artist's machine, so the bare name is tried too.
+pub fn beside(folder: &Path, name: &str) -> PathBuf {
+    let name = name.trim_matches('"');
+    let (full, bare) = (locate(folder, name), locate(folder, bare_name(name)));
+    if !full.exists() && bare.is_file() { bare } else { full }
+}
+
+pub fn bare_name(name: &str) -> &str {
+    name.rsplit(['/', '\\']).next().unwrap_or(name)
+}
+
+fn in_any_case(folder: &Path, name: &str) -> Option<std::ffi::OsString> {
+    let entries = fs::read_dir(Path::new(".").join(folder)).ok()?.flatten().map(|entry| entry.file_name());
+    entries.filter(|entry| entry.to_string_lossy().to_lowercase() == name.to_lowercase()).min()
+}
+
+pub fn read(path: &Path, limit: &Limit) -> Result<Vec<u8>> {
+    let length = length(path)?;
+    limit.check(length)?;
+    first_bytes(path, length)
+}
+
+/// Enough to tell its format by.
+pub fn head(path: &Path) -> Result<Vec<u8>> {
+    first_bytes(path, length(path)?.min(64))
+}
+
+/// Of a regular file. Opening a pipe or a device could block for ever, or do worse.
+fn length(path: &Path) -> Result<u64> {
+    let metadata = fs::metadata(path).map_err(plain)?;
+    ensure!(metadata.is_file(), "not a regular file");
+    Ok(metadata.len())
+}
+
+fn first_bytes(path: &Path, count: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(count as usize);
+    fs::File::open(path).and_then(|file| file.take(count).read_to_end(&mut bytes)).map_err(plain)?;
+    Ok(bytes)
+}
+
+fn plain(error: std::io::Error) -> Error {
+    match error.kind() {
+        std::io::ErrorKind::NotFound => Error::new("no such file"),
+        _ => Error::new(error.to_string()),
+    }
+}
+
+/// Text with `\n` line ends, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or else Latin-1.
+pub fn text(bytes: &[u8]) -> String {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<u16>>())
+    };
+    let utf32 = |unit: fn([u8; 4]) -> u32| -> String {
+        bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&four| char::from_u32(unit(four)).unwrap_or(char::REPLACEMENT_CHARACTER))
+            .collect()
+    };
+    let text = match bytes {
+        [0xFF, 0xFE, 0, 0, ..] => utf32(u32::from_le_bytes),
+        [0, 0, 0xFE, 0xFF, ..] => utf32(u32::from_be_bytes),
+        [0xFF, 0xFE, ..] | [1..=u8::MAX, 0, ..] => utf16(u16::from_le_bytes),
+        [0xFE, 0xFF, ..] | [0, 1..=u8::MAX, ..] => utf16(u16::from_be_bytes),
+        _ => std::str::from_utf8(bytes)
+            .map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), str::to_owned),
+    };
+    text.trim_start_matches('\u{FEFF}').trim_end_matches(['\0', '\u{1A}']).replace("\r\n", "\n").replace('\r', "\n")
+}

@@ -1,0 +1,150 @@
+//! Decoding pictures, which are known by their content rather than their names.
+
+use crate::assets::environment::Radiance;
+use crate::assets::picture::{DAMAGED, guarded, to_linear, to_srgb};
+use crate::assets::{Picture, limits};
+use crate::error::{Context, Error, Result, ensure, fail};
+use glam::{UVec2, Vec3};
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+use moxcms::{ColorProfile, DataColorSpace, Layout};
+
+const KTX2_MAGIC: &[u8] = b"\xABKTX 20\xBB";
+
+pub enum Kind {
+    Still,
+    MaybeAnimated(ImageFormat),
+    /// It may be a video.
+    Unknown,
+}
+
+/// By its first bytes. A file that is named as a picture is never taken for a video.
+pub fn kind(name: &str, head: &[u8]) -> Kind {
+    match image::guess_format(head) {
+        Ok(format @ (ImageFormat::Gif | ImageFormat::Png | ImageFormat::WebP)) => Kind::MaybeAnimated(format),
+        Ok(format) if format.reading_enabled() => Kind::Still,
+        _ if head.starts_with(KTX2_MAGIC) || ImageFormat::from_path(name).is_ok() => Kind::Still,
+        _ => Kind::Unknown,
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Colors {
+    /// Converted to sRGB by the picture's own ICC profile.
+    Profiled,
+    /// As they are stored: for what is no colour, and for glTF, which forbids profiles.
+    Raw,
+}
+
+/// `admit` hears the number of pixels before any is decoded, and may refuse them.
+pub fn decode(name: &str, bytes: &[u8], colors: Colors, admit: impl FnOnce(u64) -> Result<()>) -> Result<Picture> {
+    let picture = guarded(|| {
+        if bytes.starts_with(KTX2_MAGIC) {
+            return basis(bytes, admit);
+        }
+        let (image, profile) = common(name, bytes, admit)?;
+        let (width, height) = (image.width(), image.height());
+        let mut rgba = match image {
+            DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_) => {
+                let encode = |&[red, green, blue, alpha]: &[f32; 4]| {
+                    [to_srgb(red), to_srgb(green), to_srgb(blue), (alpha * 255.0) as u8]
+                };
+                image.into_rgba32f().as_chunks().0.iter().flat_map(encode).collect()
+            }
+            _ => image.into_rgba8().into_raw(),
+        };
+        if let Some(profile) = profile.filter(|_| colors == Colors::Profiled) {
+            apply_profile(&profile, &mut rgba, width);
+        }
+        Picture::from_rgba(width, height, rgba)
+    })?;
+    Ok(Picture { name: name.into(), ..picture })
+}
+
+/// A picture as linear light, in which HDR and EXR go past white.
+pub fn radiance(name: &str, bytes: &[u8]) -> Result<Radiance> {
+    let admit = |pixels: u64| limits::ENVIRONMENT_PIXELS.check(pixels);
+    if !matches!(image::guess_format(bytes), Ok(ImageFormat::Hdr | ImageFormat::OpenExr)) {
+        let picture = decode(name, bytes, Colors::Profiled, admit)?;
+        let linear: Vec<f32> = (0..=u8::MAX).map(to_linear).collect();
+        let pixel =
+            |at: UVec2| Vec3::from([0, 1, 2].map(|channel| linear[usize::from(picture.pixel(at.x, at.y)[channel])]));
+        return Ok(Radiance::resampled(picture.size, Radiance::FULL_SIZE, pixel));
+    }
+    let image = guarded(|| common(name, bytes, admit))?.0.into_rgb32f();
+    ensure!(!image.is_empty(), "the picture is empty");
+    // It has to fit a half float, and `max` turns a NaN to 0.
+    let pixel = |at: UVec2| Vec3::from(image[(at.x, at.y)].0.map(|value| value.max(0.0))).min(Vec3::splat(6e4));
+    Ok(Radiance::resampled(image.dimensions().into(), Radiance::FULL_SIZE, pixel))
+}
+
+/// A profile that cannot be read, or is not for RGB, leaves the pixels as they are.
+fn apply_profile(profile: &[u8], rgba: &mut [u8], width: u32) {
+    let Ok(profile) = ColorProfile::new_from_slice(profile) else { return };
+    let transform =
+        profile.create_transform_8bit(Layout::Rgba, &ColorProfile::new_srgb(), Layout::Rgba, Default::default());
+    let Some(transform) = transform.ok().filter(|_| profile.color_space == DataColorSpace::Rgb) else { return };
+    for row in rgba.chunks_mut(4 * width.max(1) as usize) {
+        let stored = row.to_vec();
+        drop(transform.transform(&stored, row));
+    }
+}
+
+/// Upright, with its ICC profile.
+fn common(name: &str, bytes: &[u8], admit: impl FnOnce(u64) -> Result<()>) -> Result<(DynamicImage, Option<Vec<u8>>)> {
+    // TGA, which old OBJ models use, alone has no signature.
+    let by_name = || name.to_lowercase().ends_with(".tga").then_some(ImageFormat::Tga);
+    let Some(format) = image::guess_format(bytes).ok().or_else(by_name).filter(|format| format.reading_enabled())
+    else {
+        fail!("not a PNG, JPEG, WebP, GIF, TIFF, BMP, TGA, HDR, EXR or KTX2 picture")
+    };
+    ensure!(format != ImageFormat::Jpeg || jpeg_is_whole(bytes), "the JPEG is truncated");
+    let mut reader = ImageReader::with_format(std::io::Cursor::new(bytes), format);
+    let mut limits = image::Limits::no_limits();
+    limits.max_alloc = Some(8 * limits::PICTURE_PIXELS.most);
+    reader.limits(limits);
+    let mut decoder = reader.into_decoder().context("the picture is damaged")?;
+    let (width, height) = decoder.dimensions();
+    admit(u64::from(width) * u64::from(height))?;
+    let (orientation, profile) = (decoder.orientation(), decoder.icc_profile().ok().flatten());
+    let mut image = DynamicImage::from_decoder(decoder).context(DAMAGED)?;
+    if let Ok(orientation) = orientation {
+        image.apply_orientation(orientation);
+    }
+    Ok((image, profile))
+}
+
+/// The decoder fills a cut-off JPEG with grey and says nothing. A whole one has an end marker
+/// after its first scan; those before it belong to thumbnails, inside segments that are skipped.
+fn jpeg_is_whole(bytes: &[u8]) -> bool {
+    const START_OF_SCAN: u8 = 0xDA;
+    let mut rest = &bytes[2..];
+    loop {
+        rest = match rest {
+            [0xFF, START_OF_SCAN, scan @ ..] => return scan.windows(2).any(|pair| pair == [0xFF, 0xD9]),
+            [0xFF, 0xC0..=0xFE, high, low, ..] => {
+                rest.get(2 + usize::from(u16::from_be_bytes([*high, *low]))..).unwrap_or_default()
+            }
+            [_, later @ ..] => later,
+            [] => return false,
+        };
+    }
+}
+
+fn basis(bytes: &[u8], admit: impl FnOnce(u64) -> Result<()>) -> Result<Picture> {
+    let damaged =
+        |error: basisu::Error| Error::new(format!("not a Basis Universal KTX2 picture, or damaged ({error:?})"));
+    // A count of 0 means one level, and asks for the rest to be made.
+    const LEVEL_COUNT: std::ops::Range<usize> = 40..44;
+    let mut bytes = std::borrow::Cow::Borrowed(bytes);
+    if bytes.get(LEVEL_COUNT) == Some(&[0; 4]) {
+        bytes.to_mut()[LEVEL_COUNT.start] = 1;
+    }
+    let transcoder = basisu::Transcoder::new(&bytes).map_err(damaged)?;
+    let (width, height) = transcoder.base_dimensions();
+    admit(u64::from(width) * u64::from(height))?;
+    Picture::from_rgba(
+        width,
+        height,
+        transcoder.transcode(0, basisu::TargetFormat::Rgba32, basisu::DecodeFlags::NONE).map_err(damaged)?,
+    )
+}

@@ -1,0 +1,84 @@
+//! Decodes a movie on a thread of its own.
+
+use super::{Frames, Movie};
+use crate::assets::Picture;
+use crate::error::{Context, Error, Result};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::thread::JoinHandle;
+
+pub struct Player {
+    requests: Option<Sender<usize>>,
+    frames: Receiver<Result<Picture>>,
+    thread: Option<JoinHandle<()>>,
+    /// The frame last asked for, and whether it is still to come. Only one is ever on its way.
+    asked: Option<usize>,
+    is_busy: bool,
+}
+
+impl Player {
+    pub fn new(movie: Arc<Movie>) -> Self {
+        let ((requests, wanted), (decoded, frames)) = (channel(), channel());
+        let thread = std::thread::spawn(move || {
+            let mut decoder = Decoder { frames: None, next: 0, last: (*movie.first).clone() };
+            for index in wanted {
+                let frame = decoder.frame(&movie, index).context(movie.path.display());
+                drop(decoded.send(frame.map(|frame| frame.times_alpha().into_owned())));
+            }
+        });
+        Self { requests: Some(requests), frames, thread: Some(thread), asked: None, is_busy: false }
+    }
+
+    /// Asks for a frame, and returns whichever has come since the last call. With `waits`, that is the one asked for.
+    pub fn poll(&mut self, index: usize, waits: bool) -> Result<Option<Picture>> {
+        let mut newest = self.receive(waits)?;
+        if !self.is_busy && self.asked != Some(index) {
+            self.asked = Some(index);
+            self.is_busy = self.requests.as_ref().is_some_and(|requests| requests.send(index).is_ok());
+            newest = self.receive(waits)?.or(newest);
+        }
+        Ok(newest)
+    }
+
+    fn receive(&mut self, waits: bool) -> Result<Option<Picture>> {
+        let frame = if waits && self.is_busy {
+            Some(self.frames.recv().unwrap_or(Err(Error::new("the slide's decoder has stopped"))))
+        } else {
+            self.frames.try_recv().ok()
+        };
+        self.is_busy &= frame.is_none();
+        // Asking again for a frame that failed fails again, and does not pass for success.
+        frame.transpose().inspect_err(|_| self.asked = None)
+    }
+}
+
+impl Drop for Player {
+    /// The thread stops ffmpeg as it ends.
+    fn drop(&mut self) {
+        self.requests = None;
+        drop(self.thread.take().map(JoinHandle::join));
+    }
+}
+
+struct Decoder {
+    frames: Option<Frames>,
+    next: usize,
+    last: Picture,
+}
+
+impl Decoder {
+    fn frame(&mut self, movie: &Movie, index: usize) -> Result<&Picture> {
+        let running = self.frames.take().filter(|_| index >= self.next && !movie.is_worth_seeking(self.next, index));
+        let (mut frames, next) = match running {
+            Some(frames) => (frames, self.next),
+            None => movie.frames_toward(index)?,
+        };
+        // A video can have fewer frames than packets, and its last then stays.
+        for frame in frames.by_ref().take(index + 1 - next) {
+            self.last = frame?;
+        }
+        self.frames = Some(frames);
+        self.next = index + 1;
+        Ok(&self.last)
+    }
+}
