@@ -2,7 +2,7 @@
 //! same path under `OUT_DIR` with `.spv` added. It also writes the numbers that Rust shares with
 //! the shaders as Rust, for `src/shared.rs` to include.
 
-#[path = "src/render/glsl.rs"]
+#[path = "src/frame/pipelines/glsl.rs"]
 mod glsl;
 
 use std::error::Error;

@@ -1,6 +1,6 @@
 #version 450
 // Morphs and skins one mesh, straight into the vertex buffers that every later pass reads.
-// src/render/deformed.rs lays out the first two buffers.
+// src/frame/passes/deform/sets.rs lays out the first two buffers.
 
 #include "include/shared.glsl"
 

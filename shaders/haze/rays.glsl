@@ -1,4 +1,4 @@
-// The camera's rays, and where each ends. The constants are mirrored in src/render/haze_pass.rs.
+// The camera's rays, and where each ends. The constants are mirrored in src/frame/passes/haze/mod.rs.
 
 #include "include/constants.glsl"
 #include "include/frame.glsl"

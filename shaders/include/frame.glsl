@@ -1,4 +1,4 @@
-// The frame's descriptor set, mirrored in src/render/frame_set.rs. Positions are relative to the
+// The frame's descriptor set, mirrored in src/frame/resources/frame_set.rs. Positions are relative to the
 // camera, so that they are small where precision shows.
 
 layout(set = FRAME_SET, binding = 0) uniform Frame {

@@ -1,4 +1,4 @@
-// One light: its descriptor set, mirrored in src/render/light_sets.rs, and the two lookups.
+// One light: its descriptor set, mirrored in src/frame/resources/light_sets.rs, and the two lookups.
 
 struct ShadowView {
     mat4 textureMatrix; // tile x scale-and-bias x projection x view

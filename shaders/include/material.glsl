@@ -1,4 +1,4 @@
-// One glTF material's descriptor set, mirrored in src/render/materials.rs.
+// One glTF material's descriptor set, mirrored in src/frame/resources/materials.rs.
 
 // Picks one of the two UV sets and transforms it.
 struct UvMapping {

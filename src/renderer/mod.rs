@@ -10,15 +10,16 @@ pub(crate) mod setup;
 mod tests;
 
 use crate::error::{Result, ensure};
+use crate::frame::context::Frame;
+use crate::frame::passes::slides::MoviePass;
+use crate::frame::resources::Resources;
+use crate::frame::resources::device_assets::Assets;
 use crate::gpu::{DeviceInfo, Frames, Gpu, GpuOptions, Image, ImageRef};
 use crate::plan::area_light::Sample;
 use crate::plan::{FramePlan, PlanOptions, Planner, Workload};
-use crate::render::assets::Assets;
-use crate::render::frame::Frame;
-use crate::render::movie_pass::MoviePass;
-use crate::render::resources::Resources;
 use crate::scene::Scene;
-use crate::study::{self, Study};
+use crate::study;
+use crate::study::Study;
 use ash::vk;
 use glam::{DMat4, UVec2};
 use levels::LevelMaker;
@@ -160,7 +161,7 @@ impl Renderer {
             if study::changes_passes(scene) {
                 self.study.record(&mut self.frames, &frame, &setup.study_keys, picture);
             } else {
-                crate::render::record(&mut self.frames, &frame, picture);
+                crate::frame::record(&mut self.frames, &frame, picture);
             }
             if let Some(pixel) = setup.probed_pixel {
                 let (probe, keys) = (&self.study.probe, &setup.study_keys.probe);

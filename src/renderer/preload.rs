@@ -3,11 +3,11 @@
 use super::Renderer;
 use super::setup::{FrameOptions, Setup};
 use crate::error::Result;
+use crate::frame::pipelines::key::PipelineKey;
+use crate::frame::pipelines::{Pipelines, ReloadedShaders};
+use crate::frame::resources::device_assets::{Assets, Progress};
 use crate::gpu::Gpu;
 use crate::plan::Planner;
-use crate::render::assets::{Assets, Progress};
-use crate::render::pipeline_key::PipelineKey;
-use crate::render::pipelines::{Pipelines, ReloadedShaders};
 use crate::scene::Scene;
 use glam::UVec2;
 use std::sync::Arc;

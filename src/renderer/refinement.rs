@@ -1,6 +1,6 @@
 //! Counts the frames of an area light. While nothing changes, each adds a sample to the same picture.
 
-use crate::render::targets::TargetDesc;
+use crate::frame::resources::targets::TargetDesc;
 use crate::scene::Scene;
 use crate::scene::light::Light;
 use std::sync::Arc;

@@ -1,15 +1,16 @@
 //! What a frame is to show and on what, and all that follows from that before anything is planned.
 
+use crate::frame::context::FramePipelines;
+use crate::frame::pipelines::key::PipelineKey;
+use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::Gpu;
 use crate::plan::FramePlan;
 use crate::plan::draw_lists::ListKind;
 use crate::plan::lighting::Lighting;
-use crate::render::frame::FramePipelines;
-use crate::render::pipeline_key::PipelineKey;
-use crate::render::targets::TargetDesc;
 use crate::scene::choices::SlideFilter;
 use crate::scene::{Scene, View};
-use crate::study::{self, StudyPipelines};
+use crate::study;
+use crate::study::StudyPipelines;
 use ash::vk;
 use glam::{DVec2, UVec2};
 use std::collections::BTreeSet;
@@ -94,7 +95,7 @@ impl Setup {
         if scene.shows_haze() {
             targets = targets.hazy(if is_frugal { 4 } else { 2 });
         }
-        let mut keys = crate::render::pipelines(scene, &lighting, &targets);
+        let mut keys = crate::frame::pipelines(scene, &lighting, &targets);
         study::swap_shaders(scene, &targets, &mut keys);
 
         let mut study_keys = StudyPipelines::new(scene, &targets);

@@ -10,13 +10,14 @@ pub mod tiles;
 mod views;
 
 use crate::error::Result;
+use crate::frame;
+use crate::frame::context::{Frame, FramePipelines, SurfacePipelines};
+use crate::frame::passes::{deform, forward};
+use crate::frame::pipelines::key::PipelineKey;
+use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{Commands, Frames, Gpu, ImageRef};
 use crate::plan::FramePlan;
 use crate::plan::lighting::Lighting;
-use crate::render::frame::{Frame, FramePipelines, SurfacePipelines};
-use crate::render::pipeline_key::PipelineKey;
-use crate::render::targets::TargetDesc;
-use crate::render::{self, deform_pass, forward_pass};
 use crate::scene::choices::StoredDepth;
 use crate::scene::{Scene, View};
 use crate::shared::FRAME_SET;
@@ -34,7 +35,7 @@ pub fn has_overlays(scene: &Scene) -> bool {
     outlines::is_on(scene) || texel_grid::is_on(scene)
 }
 
-/// Whether the frame needs other passes than [`crate::render::record`] has.
+/// Whether the frame needs other passes than [`crate::frame::record`] has.
 pub fn changes_passes(scene: &Scene) -> bool {
     let description = &scene.description;
     !description.render.view.is_shaded() || description.study.depth == StoredDepth::Linear || has_overlays(scene)
@@ -93,7 +94,7 @@ impl Study {
         Ok(())
     }
 
-    /// In place of [`crate::render::record`].
+    /// In place of [`crate::frame::record`].
     ///
     /// # Safety
     /// As that. `keys` are for the frame's scene, and `write` has been called for it.
@@ -102,18 +103,18 @@ impl Study {
         let frame = &Frame { background: if is_shaded { frame.background } else { Vec3::ZERO }, ..*frame };
         // SAFETY: passed on to the caller.
         unsafe {
-            deform_pass::record(frames, frame);
+            deform::record(frames, frame);
             frames.pass("shadow pass", |commands| switches::record_shadow_pass(commands, frame));
-            render::finish_shadows(frames, frame);
+            frame::finish_shadows(frames, frame);
             frames.pass("forward pass", |commands| match &keys.shadow_map {
                 Some(key) => tiles::record_view(commands, frame, key, picture),
-                None if is_shaded => forward_pass::record(commands, frame, picture),
+                None if is_shaded => forward::record(commands, frame, picture),
                 None => views::record(commands, frame, picture),
             });
             if has_overlays(frame.scene) {
                 frames.pass("overlays", |commands| self.record_overlays(commands, frame, keys, slot, picture));
             }
-            render::finish_picture(frames, frame, picture);
+            frame::finish_picture(frames, frame, picture);
         }
     }
 

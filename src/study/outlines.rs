@@ -1,13 +1,13 @@
 //! Frustum outlines: each beam in yellow, and what its shadow maps cover in cyan.
 
 use crate::error::Result;
+use crate::frame::context::Frame;
+use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::pipelines::vertex_input::VertexInput;
+use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{Commands, FRAMES_IN_FLIGHT, Gpu, StreamBuffer};
 use crate::plan::FramePlan;
 use crate::projection::frustum::{DepthRange, Frustum};
-use crate::render::frame::Frame;
-use crate::render::pipeline_key::{PipelineKey, shader};
-use crate::render::targets::TargetDesc;
-use crate::render::vertex_input::VertexInput;
 use crate::scene::{Scene, View};
 use ash::vk;
 use glam::{Vec3, vec3};

@@ -3,11 +3,11 @@
 
 use super::switches::receiver_pipeline;
 use crate::error::Result;
+use crate::frame::context::{Frame, SurfacePipelines};
+use crate::frame::pipelines::key::shader;
 use crate::gpu::{Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, Image, ImageUse, Place};
 use crate::plan::lighting::LightFeatures;
 use crate::projection::frustum::Frustum;
-use crate::render::frame::{Frame, SurfacePipelines};
-use crate::render::pipeline_key::shader;
 use crate::scene::Scene;
 use crate::shared::{FRAME_SET, LIGHT_SET, constant_id};
 use ash::vk::{self, AccessFlags2 as Access, ImageUsageFlags as Usage, PipelineStageFlags2 as Stage};

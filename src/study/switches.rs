@@ -1,13 +1,13 @@
 //! The keys of `[study]` that choose another way to do a step, and a bias that is set by hand.
 
 use crate::assets::material::Divide;
+use crate::frame::context::{Frame, FramePipelines};
+use crate::frame::passes::shadow;
+use crate::frame::pipelines::key::{Constants, PipelineKey, Shader, shader};
+use crate::frame::pipelines::vertex_input::VertexInput;
 use crate::gpu::Commands;
 use crate::plan::lighting::LightFeatures;
 use crate::plan::lights::ShadowView;
-use crate::render::frame::{Frame, FramePipelines};
-use crate::render::pipeline_key::{Constants, PipelineKey, Shader, shader};
-use crate::render::shadow_pass;
-use crate::render::vertex_input::VertexInput;
 use crate::scene::Scene;
 use crate::scene::choices::{Compare, Coordinates, DepthFormat, Lookup, StoredDepth};
 use crate::scene::surface::SurfaceFeatures;
@@ -106,7 +106,7 @@ fn use_linear_depth(silhouette: SurfaceFeatures, key: &mut PipelineKey) {
 /// The shadow pass, with what shaders/study/linear_depth.frag needs to know of each view.
 ///
 /// # Safety
-/// As [`shadow_pass::record`].
+/// As [`shadow::record`].
 pub unsafe fn record_shadow_pass(commands: &Commands, frame: &Frame<'_>) {
     let push_range = |view: &ShadowView| {
         let (Some(fitted), StoredDepth::Linear) = (&view.fitted, frame.scene.description.study.depth) else { return };
@@ -114,5 +114,5 @@ pub unsafe fn record_shadow_pass(commands: &Commands, frame: &Frame<'_>) {
         unsafe { frame.layout.push(commands, &fitted.far_over_near()) };
     };
     // SAFETY: passed on to the caller.
-    unsafe { shadow_pass::record_with(commands, frame, &push_range) }
+    unsafe { shadow::record_with(commands, frame, &push_range) }
 }

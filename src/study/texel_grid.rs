@@ -1,11 +1,11 @@
 //! The chosen light's texels, drawn over the picture where they land.
 
 use super::switches::receiver_pipeline;
+use crate::frame::context::{Frame, SurfacePipelines};
+use crate::frame::pipelines::key::shader;
+use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{Blend, Commands};
 use crate::plan::lighting::LightFeatures;
-use crate::render::frame::{Frame, SurfacePipelines};
-use crate::render::pipeline_key::shader;
-use crate::render::targets::TargetDesc;
 use crate::scene::Scene;
 use crate::shared::LIGHT_SET;
 use ash::vk;

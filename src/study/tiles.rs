@@ -1,11 +1,11 @@
 //! Shadow maps as pictures: the `shadow-map` view, and the panel's inset of the whole atlas.
 
 use super::views::grey_range;
+use crate::frame::context::Frame;
+use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{Commands, ImageRef};
 use crate::projection::bounds::Rect;
-use crate::render::frame::Frame;
-use crate::render::pipeline_key::{PipelineKey, shader};
-use crate::render::targets::TargetDesc;
 use crate::scene::Scene;
 use crate::scene::choices::StoredDepth;
 use crate::shared::{FRAME_SET, LIGHT_SET, constant_id};

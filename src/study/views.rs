@@ -1,14 +1,15 @@
 //! The views that take one light apart, by shaders/study/inspect.frag.
 
 use super::switches::receiver_pipeline;
+use crate::frame::context::{Frame, FramePipelines};
+use crate::frame::passes::forward;
+use crate::frame::pipelines::key::shader;
+use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{Blend, Commands, ImageRef};
 use crate::projection::frustum::DepthRange;
-use crate::render::forward_pass;
-use crate::render::frame::{Frame, FramePipelines};
-use crate::render::pipeline_key::shader;
-use crate::render::targets::TargetDesc;
 use crate::scene::{Scene, View};
-use crate::shared::{self, constant_id};
+use crate::shared;
+use crate::shared::constant_id;
 use glam::{Vec2, dvec2};
 
 pub fn swap_shaders(scene: &Scene, targets: &TargetDesc, keys: &mut FramePipelines) {
@@ -45,12 +46,12 @@ pub fn swap_shaders(scene: &Scene, targets: &TargetDesc, keys: &mut FramePipelin
 }
 
 /// # Safety
-/// As [`forward_pass::record`].
+/// As [`forward::record`].
 pub unsafe fn record(commands: &Commands, frame: &Frame<'_>, picture: &ImageRef) {
     // SAFETY: two floats fit the push constants; the rest is passed on to the caller.
     unsafe {
         frame.layout.push(commands, &grey_range(frame, frame.scene.description.render.light));
-        forward_pass::record(commands, frame, picture);
+        forward::record(commands, frame, picture);
     }
 }
 

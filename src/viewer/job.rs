@@ -1,7 +1,7 @@
 //! Work on another thread, so that the window goes on drawing.
 
 use crate::error::{Error, Result};
-use crate::render::assets::Progress;
+use crate::frame::resources::device_assets::Progress;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};

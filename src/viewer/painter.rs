@@ -1,9 +1,9 @@
 //! Draws egui's triangles on the `gpu` layer, so that they are named and timed like all else.
 
 use crate::error::Result;
+use crate::frame::pipelines::key::shader;
 use crate::gpu::*;
 use crate::projection::bounds::Rect;
-use crate::render::pipeline_key::shader;
 use crate::renderer::Renderer;
 use crate::shared::constant_id;
 use ash::vk::{self, BufferUsageFlags as Usage};

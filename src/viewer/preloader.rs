@@ -19,7 +19,7 @@ pub struct Preloader {
     loading: Option<Scene>,
     /// Shaders that have yet to be made into pipelines.
     #[cfg(feature = "shader-reload")]
-    pub new_shaders: Option<crate::render::pipelines::ReloadedShaders>,
+    pub new_shaders: Option<crate::frame::pipelines::ReloadedShaders>,
     /// Added to the next wait.
     pub extra_patience: Duration,
     /// The last scene whose assets were on the device, and its time.

@@ -3,8 +3,7 @@
 use super::job::Job;
 use super::watch::Watch;
 use crate::error::{Context, Error, Result, ensure};
-use crate::render::glsl;
-use crate::render::pipelines::ReloadedShaders;
+use crate::frame::pipelines::{ReloadedShaders, glsl};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;

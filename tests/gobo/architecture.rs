@@ -56,7 +56,7 @@ fn each_module_uses_only_those_before_it() {
         "scene",
         "plan",
         "gpu",
-        "render",
+        "frame",
         "study",
         "renderer",
     ];

@@ -2,12 +2,12 @@
 
 use super::spirv::{Specialized, glsl_offsets, parse};
 use super::{SIZE, validated};
+use crate::frame::passes::haze::HazeConstants;
+use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::resources::frame_set::FrameUniforms;
+use crate::frame::resources::light_sets::{LightUniforms, ViewUniforms};
+use crate::frame::resources::materials::{MaterialUniforms, UvMapping};
 use crate::gpu::Gpu;
-use crate::render::frame_set::FrameUniforms;
-use crate::render::haze_pass::HazeConstants;
-use crate::render::light_sets::{LightUniforms, ViewUniforms};
-use crate::render::materials::{MaterialUniforms, UvMapping};
-use crate::render::pipeline_key::{PipelineKey, shader};
 use crate::renderer::setup::{FrameOptions, Setup};
 use crate::scene::{Scene, View};
 use crate::shared::{MAX_VIEWS_PER_LIGHT, constant_id};

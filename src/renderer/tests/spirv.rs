@@ -1,6 +1,6 @@
 //! Reads compiled shaders, and works out what is left of one once its constants are given.
 
-use crate::render::pipeline_key::{Constants, Shader};
+use crate::frame::pipelines::key::{Constants, Shader};
 use rspirv::dr::{Instruction, Module, Operand};
 use rspirv::spirv::{Decoration, Op};
 use std::collections::{BTreeSet, HashMap, HashSet};

@@ -1,9 +1,9 @@
 //! For meshes that bend: the buffers and descriptor sets of shaders/deform.comp.
 
-use super::meshes::Meshes;
 use crate::assets::animation::deformable::{Bend, Deformable};
 use crate::assets::mesh::Vertex;
 use crate::error::{Result, ensure};
+use crate::frame::resources::meshes::Meshes;
 use crate::gpu::{Binding, Buffer, DescriptorSet, FRAMES_IN_FLIGHT, Gpu, Place, SetLayout};
 use ash::vk::BufferUsageFlags as Usage;
 use glam::{DMat4, Vec3, Vec4, vec4};

@@ -1,14 +1,14 @@
 //! What is slow to put on the device: a scene's meshes, materials and slides, and its pipelines.
 
-use super::layouts::Layouts;
 use super::materials::Materials;
 use super::meshes::Meshes;
-use super::pipeline_key::PipelineKey;
-use super::pipelines::Pipelines;
 use super::textures::{upload, upload_environment};
 use crate::assets::Picture;
 use crate::assets::environment::Environment;
 use crate::error::Result;
+use crate::frame::pipelines::Pipelines;
+use crate::frame::pipelines::key::PipelineKey;
+use crate::frame::pipelines::layouts::Layouts;
 use crate::gpu::{Gpu, Image, Uploader};
 use crate::scene::Scene;
 use std::sync::Arc;

@@ -1,8 +1,8 @@
 //! For area lights: mixes this frame into the mean of those before it.
 
-use super::frame::Frame;
-use super::pipeline_key::{PipelineKey, shader};
-use super::targets::TargetDesc;
+use crate::frame::context::Frame;
+use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{Blend, Frames, ImageUse};
 use crate::shared::PICTURE_SET;
 use ash::vk::AttachmentLoadOp as Load;

@@ -1,8 +1,8 @@
 //! The pass that turns the sum of several lights into the picture, and resolves its samples.
 
-use super::frame::Frame;
-use super::pipeline_key::{PipelineKey, shader};
-use super::targets::TargetDesc;
+use crate::frame::context::Frame;
+use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{Frames, ImageRef, ImageUse};
 use crate::scene::Scene;
 use crate::scene::choices::Shading;

@@ -1,11 +1,11 @@
 //! For slides that move: copies each new frame into its slide. The image and every set that names it stay
 //! the same, and no shadow map depends on a slide, so nothing else changes.
 
-use super::assets::Assets;
 use crate::assets::Picture;
 use crate::assets::movie::Movie;
 use crate::assets::movie::player::Player;
 use crate::error::Result;
+use crate::frame::resources::device_assets::Assets;
 use crate::gpu::{Buffer, FRAMES_IN_FLIGHT, Frames, Gpu, Image, Place};
 use crate::scene::Scene;
 use ash::vk::BufferUsageFlags as Usage;

@@ -1,14 +1,14 @@
 //! All that a pass reads as it records, and the drawing that several passes share.
 
-use super::atlas::Atlas;
-use super::deformed::DeformSets;
-use super::layouts::Layouts;
-use super::level_indices::LevelIndices;
-use super::materials::Materials;
-use super::meshes::{Meshes, Stream};
-use super::pipeline_key::PipelineKey;
+use super::passes::deform::sets::DeformSets;
 use super::pipelines::Pipelines;
-use super::targets::Targets;
+use super::pipelines::key::PipelineKey;
+use super::pipelines::layouts::Layouts;
+use super::resources::atlas::Atlas;
+use super::resources::level_indices::LevelIndices;
+use super::resources::materials::Materials;
+use super::resources::meshes::{Meshes, Stream};
+use super::resources::targets::Targets;
 use crate::choice::Choice;
 use crate::gpu::{Commands, DescriptorSet, PipelineLayout};
 use crate::plan::FramePlan;

@@ -1,8 +1,10 @@
 //! For animated models: a compute pass that bends each skinned or morphed mesh, once for all the
 //! passes that draw it.
 
-use super::frame::Frame;
-use super::pipeline_key::{LayoutKind, PipelineKey, shader};
+pub mod sets;
+
+use crate::frame::context::Frame;
+use crate::frame::pipelines::key::{LayoutKind, PipelineKey, shader};
 use crate::gpu::Frames;
 use crate::scene::Scene;
 use crate::shared::DEFORM_GROUP_SIZE;

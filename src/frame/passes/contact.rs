@@ -1,8 +1,9 @@
 //! For contact shadows: the casters' depths once more, from the camera. shaders/include/contact.glsl reads them.
 
-use super::frame::{Frame, SurfacePipelines};
-use super::shadow_pass::{self, draw_casters};
-use super::targets::TargetDesc;
+use super::shadow;
+use super::shadow::draw_casters;
+use crate::frame::context::{Frame, SurfacePipelines};
+use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{Frames, ImageUse};
 use crate::scene::Scene;
 use ash::vk;
@@ -28,7 +29,7 @@ pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
 
 /// Those of the shadow pass, changed to see just what the camera sees.
 pub fn pipelines(scene: &Scene, targets: &TargetDesc) -> SurfacePipelines {
-    let mut keys = if targets.has_contact { shadow_pass::pipelines(scene) } else { SurfacePipelines::new() };
+    let mut keys = if targets.has_contact { shadow::pipelines(scene) } else { SurfacePipelines::new() };
     for key in keys.values_mut() {
         key.name = "contact pipeline";
         key.state.depth_format = vk::Format::D32_SFLOAT;

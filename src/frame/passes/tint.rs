@@ -1,11 +1,11 @@
 //! For scenes with glass: beside each new shadow map, a map of the colour that gets through.
 //! docs/glass.md explains it.
 
-use super::atlas::{Atlas, TINT_FORMAT, tile_area};
-use super::frame::{Frame, SurfacePipelines};
-use super::meshes::Stream;
-use super::pipeline_key::{PipelineKey, shader};
-use super::vertex_input::VertexInput;
+use crate::frame::context::{Frame, SurfacePipelines};
+use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::pipelines::vertex_input::VertexInput;
+use crate::frame::resources::atlas::{Atlas, TINT_FORMAT, tile_area};
+use crate::frame::resources::meshes::Stream;
 use crate::gpu::{Blend, Commands, Frames, ImageUse};
 use crate::plan::lights::ShadowView;
 use crate::scene::Scene;

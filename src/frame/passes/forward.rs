@@ -3,10 +3,10 @@
 //! The base list draws everything once. Each further light then draws just the objects that it
 //! reaches, within a scissor around its beam, and is added to what is there.
 
-use super::frame::{Frame, SurfacePipelines};
-use super::pipeline_key::{PipelineKey, shader};
-use super::targets::TargetDesc;
-use super::vertex_input::VertexInput;
+use crate::frame::context::{Frame, SurfacePipelines};
+use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::pipelines::vertex_input::VertexInput;
+use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{Blend, Commands, ImageRef, rectangle};
 use crate::plan::draw_lists::ListKind;
 use crate::plan::lighting::{LightFeatures, Lighting};

@@ -1,9 +1,9 @@
 //! A pipeline as plain data. Passes describe the pipelines that they want, and equal descriptions
 //! get the same one.
 
-use super::targets::TargetDesc;
 use super::vertex_input::VertexInput;
 use crate::assets::material::Alpha;
+use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{ImageRef, PipelineState};
 use crate::plan::lighting::LightFeatures;
 use crate::scene::choices::{LightKind, ShadowFilter};
@@ -24,7 +24,7 @@ pub struct Shader {
 
 macro_rules! shader {
     ($path:literal) => {
-        $crate::render::pipeline_key::Shader {
+        $crate::frame::pipelines::key::Shader {
             path: $path,
             spirv: include_bytes!(concat!(env!("OUT_DIR"), "/shaders/", $path, ".spv")),
         }

@@ -1,9 +1,9 @@
 //! For scenes in which a little moves and much does not. The shadow pass then draws only the still
 //! casters, and only when it must. This keeps a copy of their depths, and draws the rest over them.
 
-use super::atlas::tile_area;
-use super::frame::Frame;
-use super::shadow_pass::draw_casters;
+use super::shadow::draw_casters;
+use crate::frame::context::Frame;
+use crate::frame::resources::atlas::tile_area;
 use crate::gpu::{Commands, Frames, ImageRef, ImageUse};
 use crate::plan::lights::ShadowView;
 use ash::vk;

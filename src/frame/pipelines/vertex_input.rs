@@ -1,8 +1,8 @@
 //! How each kind of vertex shader reads its buffers. Binding 0 is per vertex, 1 per instance, and 2
 //! has the UVs and colours of the meshes that have any.
 
-use super::meshes::Stream;
 use crate::assets::mesh::{Detail, Vertex};
+use crate::frame::resources::meshes::Stream;
 use crate::plan::draws::{CameraInstance, CasterInstance};
 use ash::vk::{self, Format, VertexInputRate as Rate};
 use glam::{Vec3, Vec4};

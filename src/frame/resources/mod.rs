@@ -1,17 +1,20 @@
 //! What a frame needs besides its assets. Each part is remade only when what it was made for changes.
 
-use super::assets::Assets;
-use super::atlas::Atlas;
-use super::deformed::DeformSets;
-use super::frame::{Frame, FramePipelines};
-use super::frame_set::FrameSet;
-use super::level_indices::LevelIndices;
-use super::light_sets::LightSets;
-use super::materials::Materials;
-use super::meshes::Meshes;
-use super::pipeline_key::LayoutKind;
-use super::targets::{TargetDesc, Targets};
-use super::textures::slide_sampler;
+pub mod atlas;
+pub mod device_assets;
+pub mod frame_set;
+pub mod level_indices;
+pub mod light_sets;
+pub mod materials;
+pub mod meshes;
+pub mod moment_atlas;
+pub mod readable_target;
+pub mod targets;
+pub mod textures;
+
+use super::context::{Frame, FramePipelines};
+use super::passes::deform::sets::DeformSets;
+use super::pipelines::key::LayoutKind;
 use crate::error::{Context, Result};
 use crate::gpu::{FRAMES_IN_FLIGHT, Frames, Gpu, Image, Sampler, StreamBuffer};
 use crate::plan::FramePlan;
@@ -19,7 +22,16 @@ use crate::projection::atlas::AtlasLayout;
 use crate::scene::Scene;
 use crate::scene::choices::SlideFilter;
 use ash::vk::BufferUsageFlags as Usage;
+use atlas::Atlas;
+use device_assets::Assets;
+use frame_set::FrameSet;
+use level_indices::LevelIndices;
+use light_sets::LightSets;
+use materials::Materials;
+use meshes::Meshes;
 use std::sync::Arc;
+use targets::{TargetDesc, Targets};
+use textures::slide_sampler;
 
 const UPDATED: &str = "a frame is drawn only after an update that succeeded";
 

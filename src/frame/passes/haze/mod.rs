@@ -1,11 +1,12 @@
 //! For scenes with haze: marches each light's beam into a small image, blurs that, and lays it over
 //! the sum of the lights. docs/haze.md has the maths.
 
-use super::frame::{Frame, HazePipelines};
-use super::haze_targets::HazeTargets;
-use super::pipeline_key::{LayoutKind, PipelineKey, Shader, shader};
-use super::readable_target::HDR_FORMAT;
-use super::targets::TargetDesc;
+pub mod targets;
+
+use crate::frame::context::{Frame, HazePipelines};
+use crate::frame::pipelines::key::{LayoutKind, PipelineKey, Shader, shader};
+use crate::frame::resources::readable_target::HDR_FORMAT;
+use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{Blend, Commands, Frames, ImageRef, ImageUse};
 use crate::plan::lighting::LightFeatures;
 use crate::scene::Scene;
@@ -13,6 +14,7 @@ use crate::scene::choices::{ShadowFilter, StoredDepth};
 use crate::shared::{CAMERA_DEPTH_SET, FRAME_SET, LIGHT_SET, PICTURE_SET};
 use ash::vk::AttachmentLoadOp as Load;
 use glam::{UVec2, Vec2, Vec3, dvec2};
+use targets::HazeTargets;
 
 /// As shaders/haze/rays.glsl reads them.
 #[repr(C)]

@@ -1,9 +1,15 @@
 //! Every pipeline and shader module made so far, so that none is made twice.
 
-use super::layouts::Layouts;
-use super::pipeline_key::{PipelineKey, Shader};
+#[cfg(feature = "shader-reload")]
+pub mod glsl;
+pub mod key;
+pub mod layouts;
+pub mod vertex_input;
+
 use crate::error::Result;
 use crate::gpu::{Gpu, Pipeline, PipelineDesc, ShaderModule};
+use key::{PipelineKey, Shader};
+use layouts::Layouts;
 use std::collections::HashMap;
 use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};

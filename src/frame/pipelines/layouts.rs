@@ -1,9 +1,10 @@
 //! What never changes: the pipeline layouts, and what their sets fall back on.
 
-use super::frame_set::{self, Samplers};
-use super::pipeline_key::LayoutKind;
-use super::{deformed, light_sets, materials, moment_atlas, readable_target};
+use super::key::LayoutKind;
 use crate::error::Result;
+use crate::frame::passes::deform::sets;
+use crate::frame::resources::frame_set::Samplers;
+use crate::frame::resources::{frame_set, light_sets, materials, moment_atlas, readable_target};
 use crate::gpu::{Gpu, Image, PipelineLayout, SetLayout};
 use crate::shared::{FRAME_SET, LIGHT_SET, MATERIAL_SET, PICTURE_SET};
 use ash::vk;
@@ -49,7 +50,7 @@ impl Layouts {
             scene: unsafe { PipelineLayout::new(gpu, "scene pipeline layout", &sets.each_ref().map(|(_, set)| set)) }?,
             // SAFETY: as above.
             haze: unsafe { PipelineLayout::new(gpu, "haze pipeline layout", &[frame, light, picture, picture]) }?,
-            deform: ComputeLayout::new(gpu, "deform pipeline layout", deformed::set_layout(gpu)?)?,
+            deform: ComputeLayout::new(gpu, "deform pipeline layout", sets::set_layout(gpu)?)?,
             moments: ComputeLayout::new(gpu, "moments pipeline layout", moment_atlas::set_layout(gpu)?)?,
             _sets: sets,
             samplers,

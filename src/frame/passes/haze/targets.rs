@@ -1,8 +1,9 @@
 //! The small images that haze is drawn in, and its view of the camera's depth.
 
-use super::frame_set::Samplers;
-use super::readable_target::{self, HDR_FORMAT, ReadableTarget};
 use crate::error::Result;
+use crate::frame::resources::frame_set::Samplers;
+use crate::frame::resources::readable_target;
+use crate::frame::resources::readable_target::{HDR_FORMAT, ReadableTarget};
 use crate::gpu::{DepthView, DescriptorSet, Gpu, Image, SetLayout};
 use ash::vk;
 

@@ -1,10 +1,10 @@
 //! The images that the forward pass draws into, besides the picture.
 
 use super::frame_set::Samplers;
-use super::haze_targets::HazeTargets;
 use super::readable_target::{HDR_FORMAT, ReadableTarget};
 use crate::assets::picture::to_srgb;
 use crate::error::Result;
+use crate::frame::passes::haze::targets::HazeTargets;
 use crate::gpu::{Commands, Gpu, Image, ImageRef, ImageUse};
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store, ImageUsageFlags as Usage};
 use glam::{UVec2, Vec3};

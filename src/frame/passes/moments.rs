@@ -1,7 +1,7 @@
 //! A compute pass that turns each new shadow map into blurred moments, for the lights that want them.
 
-use super::frame::Frame;
-use super::pipeline_key::{LayoutKind, PipelineKey, shader};
+use crate::frame::context::Frame;
+use crate::frame::pipelines::key::{LayoutKind, PipelineKey, shader};
 use crate::gpu::{Commands, Frames, ImageUse};
 use crate::plan::lights::ShadowView;
 use crate::scene::Scene;

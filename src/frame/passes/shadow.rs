@@ -1,10 +1,10 @@
 //! The depth-only pass: each shadow view that has changed is drawn from its light into its tile.
 
-use super::atlas::{Atlas, tile_area};
-use super::frame::{Frame, SurfacePipelines};
-use super::meshes::Stream;
-use super::pipeline_key::{PipelineKey, shader};
-use super::vertex_input::VertexInput;
+use crate::frame::context::{Frame, SurfacePipelines};
+use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::pipelines::vertex_input::VertexInput;
+use crate::frame::resources::atlas::{Atlas, tile_area};
+use crate::frame::resources::meshes::Stream;
 use crate::gpu::{Commands, ImageUse, rectangle};
 use crate::plan::draws::Draw;
 use crate::plan::lights::ShadowView;
