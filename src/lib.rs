@@ -18,11 +18,9 @@
 //! the library needs neither.
 
 mod assets;
-pub mod bench;
 mod choice;
 mod error;
 mod ffmpeg;
-mod film;
 mod frame;
 pub mod gpu;
 mod output;
@@ -32,16 +30,17 @@ mod renderer;
 mod scene;
 mod shared;
 mod study;
-pub mod verify;
+mod tools;
 #[cfg(feature = "window")]
 mod viewer;
 
 pub use assets::Picture;
 pub use error::{Error, Result};
-pub use film::Film;
 pub use gpu::{GpuOptions, Validation};
 pub use renderer::Renderer;
 pub use scene::{Scene, SceneSource, View};
+pub use tools::film::Film;
+pub use tools::{bench, verify};
 #[cfg(feature = "window")]
 pub use viewer::Viewer;
 

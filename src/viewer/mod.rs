@@ -13,10 +13,10 @@ mod session;
 mod shader_reload;
 mod watch;
 
-use crate::bench::{Benchmark, Report, Stopwatch};
 use crate::error::{Error, Result};
 use crate::gpu::GpuOptions;
 use crate::scene::{Scene, SceneSource};
+use crate::tools::bench::{Benchmark, Report, Stopwatch};
 use display::{Application, Display};
 use std::path::PathBuf;
 use winit::event::WindowEvent;

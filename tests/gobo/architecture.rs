@@ -59,6 +59,7 @@ fn each_module_uses_only_those_before_it() {
         "frame",
         "study",
         "renderer",
+        "tools",
     ];
     let rank = |path: &str| path.split("::").nth(1).map(|room| order.iter().position(|it| *it == room).unwrap_or(99));
     for (file, used) in imports("src") {
@@ -69,7 +70,7 @@ fn each_module_uses_only_those_before_it() {
             assert!(!(file.starts_with("crate::gpu") && is_scene_data), "{file} uses {used}");
         }
     }
-    for room in ["projection", "assets", "scene", "plan", "verify"] {
+    for room in ["projection", "assets", "scene", "assets", "plan", "tools/verify"] {
         let mut files = BTreeMap::new();
         sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(room), room, &mut files);
         assert!(files.len() > 2 && files.values().all(|text| !text.contains(" ash::")), "{room} knows of Vulkan");

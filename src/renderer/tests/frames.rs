@@ -297,7 +297,7 @@ fn a_level_of_detail_has_far_fewer_triangles_and_shadows_itself_no_more() {
         let [(whole, all), (coarse, fewer)] = ["", "true"].map(|lod| {
             scene.set("render.lod", lod).unwrap();
             let picture = renderer.render(&scene, 640, 360, 0.0).unwrap();
-            (crate::verify::score(&scene, &picture, 0.0).unwrap(), renderer.stats.workload.triangles)
+            (crate::tools::verify::score(&scene, &picture, 0.0).unwrap(), renderer.stats.workload.triangles)
         });
         assert!(fewer < all / 3 && coarse.acne < 0.01 && coarse.all < whole.all + 0.1, "{fewer} of {all}: {coarse:?}");
     });

@@ -1,0 +1,5 @@
+//! A file or a folder for each job that is done with a renderer. They know nothing of windows, or of each other.
+
+pub mod bench;
+pub mod film;
+pub mod verify;
