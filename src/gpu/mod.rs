@@ -10,7 +10,6 @@ mod buffer;
 mod commands;
 mod descriptors;
 mod device;
-mod frames;
 mod glue;
 mod image;
 mod instance;
@@ -24,6 +23,7 @@ mod pipeline_state;
 mod profiler;
 mod queries;
 mod readback;
+mod recorder;
 mod renderdoc;
 mod sampler;
 #[cfg(feature = "window")]
@@ -48,11 +48,11 @@ pub use validation::Validation;
 
 pub(crate) use buffer::StreamBuffer;
 pub(crate) use commands::rectangle;
-pub(crate) use frames::{FRAMES_IN_FLIGHT, Frames};
 pub(crate) use image::DepthView;
 pub(crate) use memory::Place;
 pub(crate) use pipeline::ShaderModule;
 pub(crate) use pipeline_state::PipelineState;
+pub(crate) use recorder::{FRAMES_IN_FLIGHT, Frames};
 pub(crate) use renderdoc::RenderDoc;
 #[cfg(feature = "window")]
 pub(crate) use surface::Surface;

@@ -1,6 +1,6 @@
 //! Each light's last fit, so that it is not worked out again while nothing that it depends on changes.
 
-use super::views::{FittedViews, fit};
+use super::shadow_views::{FittedViews, fit};
 use crate::projection::atlas::Tile;
 use crate::projection::bounds::Cuboid;
 use crate::projection::frustum::Frustum;

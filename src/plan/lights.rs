@@ -1,9 +1,10 @@
 //! Each light's texture matrices for this frame: one for its slide, and one for each shadow view.
 
-use super::area_light::{self, Sample};
+use super::area_light;
+use super::area_light::Sample;
 use super::draws::Draw;
 use super::fit_cache::FitCache;
-use super::views::FittedViews;
+use super::shadow_views::FittedViews;
 use crate::projection::atlas::{AtlasLayout, Tile};
 use crate::projection::fitted_view::FittedView;
 use crate::projection::frustum::{DepthRange, Frustum, Lens, Pose};

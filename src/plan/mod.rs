@@ -14,7 +14,7 @@ pub mod lights;
 mod occluders;
 pub mod reach;
 mod shadow_cache;
-mod views;
+mod shadow_views;
 
 use crate::assets::animation::deformable::Bend;
 use crate::projection::atlas::AtlasLayout;
