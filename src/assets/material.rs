@@ -15,15 +15,15 @@ pub struct Material {
     pub emissive: Vec3,
     pub normal_scale: f32,
     pub occlusion_strength: f32,
-    pub alpha: Alpha,
-    /// For [`Alpha::Mask`].
+    pub alpha: AlphaMode,
+    /// For [`AlphaMode::Mask`].
     pub cutoff: f32,
     /// The share that is glass, before its texture.
     pub transmission: f32,
     pub double_sided: bool,
     pub unlit: bool,
-    /// By [`Slot`].
-    pub textures: [Option<Texture>; Slot::ALL.len()],
+    /// By [`TextureSlot`].
+    pub textures: [Option<Texture>; TextureSlot::ALL.len()],
     /// Makes this a card of the q-coordinate lesson.
     pub divide: Option<Divide>,
 }
@@ -33,7 +33,7 @@ choices! {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Alpha {
+pub enum AlphaMode {
     #[default]
     Opaque,
     Mask,
@@ -42,7 +42,7 @@ pub enum Alpha {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
-pub enum Slot {
+pub enum TextureSlot {
     BaseColor = shared::BASE_COLOR,
     MetallicRoughness = shared::METALLIC_ROUGHNESS,
     Normal = shared::NORMAL,
@@ -92,7 +92,7 @@ impl Material {
             emissive: Vec3::ZERO,
             normal_scale: 1.0,
             occlusion_strength: 1.0,
-            alpha: Alpha::Opaque,
+            alpha: AlphaMode::Opaque,
             cutoff: 0.5,
             transmission: 0.0,
             double_sided: true,
@@ -107,24 +107,24 @@ impl Material {
         let Self { base_color, alpha, cutoff, double_sided, .. } = *self;
         let mut matte =
             Self { base_color, alpha, cutoff, double_sided, roughness: 1.0, ..Self::plain(&self.name, Vec3::ONE) };
-        matte.textures[Slot::BaseColor as usize] = self.texture(Slot::BaseColor).cloned();
+        matte.textures[TextureSlot::BaseColor as usize] = self.texture(TextureSlot::BaseColor).cloned();
         matte
     }
 
     /// False if it is sure to let light through everywhere.
     pub fn has_solid_part(&self) -> bool {
-        let alpha = if self.alpha == Alpha::Blend { self.base_color.w } else { 1.0 };
-        let is_even_glass = self.texture(Slot::Transmission).is_none();
+        let alpha = if self.alpha == AlphaMode::Blend { self.base_color.w } else { 1.0 };
+        let is_even_glass = self.texture(TextureSlot::Transmission).is_none();
         let least_glass = if is_even_glass { self.transmission * (1.0 - self.metallic) } else { 0.0 };
         f64::from(alpha * (1.0 - least_glass)) >= shared::SOLID
     }
 
-    pub fn texture(&self, slot: Slot) -> Option<&Texture> {
+    pub fn texture(&self, slot: TextureSlot) -> Option<&Texture> {
         self.textures[slot as usize].as_ref()
     }
 }
 
-impl Slot {
+impl TextureSlot {
     pub const ALL: [Self; shared::TEXTURE_COUNT as usize] =
         [Self::BaseColor, Self::MetallicRoughness, Self::Normal, Self::Occlusion, Self::Emissive, Self::Transmission];
 

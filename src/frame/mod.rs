@@ -5,7 +5,7 @@ pub mod passes;
 pub mod pipelines;
 pub mod resources;
 
-use crate::gpu::{Frames, ImageRef};
+use crate::gpu::{ImageRef, Recorder};
 use crate::plan::lighting::Lighting;
 use crate::scene::Scene;
 use context::{Frame, FramePipelines};
@@ -16,41 +16,41 @@ use resources::targets::TargetDesc;
 /// Only the shadow pass and the forward pass are always there. Each other does nothing unless the scene needs it.
 ///
 /// # Safety
-/// `frames` has begun, and `picture` is a colour attachment of the size and format of the frame's targets.
-pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>, picture: &ImageRef) {
+/// `recorder` has begun, and `picture` is a colour attachment of the size and format of the frame's targets.
+pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>, picture: &ImageRef) {
     // SAFETY: passed on to the caller.
     unsafe {
-        deform::record(frames, frame);
+        deform::record(recorder, frame);
         // From each light, depth alone.
-        frames.pass("shadow pass", |commands| shadow::record(commands, frame));
-        finish_shadows(frames, frame);
+        recorder.pass("shadow pass", |commands| shadow::record(commands, frame));
+        finish_shadows(recorder, frame);
         // From the camera, light by light, reading each one's slide and depths.
-        frames.pass("forward pass", |commands| forward::record(commands, frame, picture));
-        finish_picture(frames, frame, picture);
+        recorder.pass("forward pass", |commands| forward::record(commands, frame, picture));
+        finish_picture(recorder, frame, picture);
     }
 }
 
 /// # Safety
 /// The shadow pass has just been recorded.
-pub unsafe fn finish_shadows(frames: &mut Frames, frame: &Frame<'_>) {
+pub unsafe fn finish_shadows(recorder: &mut Recorder, frame: &Frame<'_>) {
     // SAFETY: each pass leaves the atlas as the shadow pass does.
     unsafe {
-        moving::record(frames, frame);
-        tint::record(frames, frame);
-        moments::record(frames, frame);
-        contact::record(frames, frame);
+        moving::record(recorder, frame);
+        tint::record(recorder, frame);
+        moments::record(recorder, frame);
+        contact::record(recorder, frame);
     }
 }
 
 /// # Safety
 /// The forward pass has been recorded, with this `picture`.
-pub unsafe fn finish_picture(frames: &mut Frames, frame: &Frame<'_>, picture: &ImageRef) {
+pub unsafe fn finish_picture(recorder: &mut Recorder, frame: &Frame<'_>, picture: &ImageRef) {
     // SAFETY: passed on to the caller.
     unsafe {
-        haze::record(frames, frame);
-        average::record(frames, frame);
+        haze::record(recorder, frame);
+        average::record(recorder, frame);
         // A lone light is drawn straight into the picture. Several add up in floats, which this maps to it.
-        tone_map::record(frames, frame, picture);
+        tone_map::record(recorder, frame, picture);
     }
 }
 

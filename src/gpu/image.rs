@@ -113,12 +113,12 @@ impl Image {
 }
 
 /// A view of a depth image that leaves out any stencil, as a sampler needs. It must not outlive the image.
-pub(crate) struct DepthView {
+pub(crate) struct DepthImageView {
     _view: Owned<vk::ImageView>,
     pub handles: ImageRef,
 }
 
-impl DepthView {
+impl DepthImageView {
     /// # Safety
     /// `image` is a live depth image.
     pub unsafe fn new(gpu: &Gpu, name: &str, image: &ImageRef) -> Result<Self> {

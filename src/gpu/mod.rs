@@ -48,11 +48,11 @@ pub use validation::Validation;
 
 pub(crate) use buffer::StreamBuffer;
 pub(crate) use commands::rectangle;
-pub(crate) use image::DepthView;
+pub(crate) use image::DepthImageView;
 pub(crate) use memory::Place;
 pub(crate) use pipeline::ShaderModule;
 pub(crate) use pipeline_state::PipelineState;
-pub(crate) use recorder::{FRAMES_IN_FLIGHT, Frames};
+pub(crate) use recorder::{FRAMES_IN_FLIGHT, Recorder};
 pub(crate) use renderdoc::RenderDoc;
 #[cfg(feature = "window")]
 pub(crate) use surface::Surface;

@@ -1,4 +1,4 @@
-//! Two frames in flight: the CPU records one while the GPU draws the other.
+//! Records and submits frames. Two are in flight: the CPU records one while the GPU draws the other.
 
 use super::profiler::{PassProfile, Profiler};
 use super::{Commands, Gpu};
@@ -7,7 +7,7 @@ use ash::vk;
 
 pub const FRAMES_IN_FLIGHT: usize = 2;
 
-pub struct Frames {
+pub struct Recorder {
     slots: Vec<Slot>,
     current: usize,
     /// Of the latest frame known to have finished.
@@ -20,7 +20,7 @@ struct Slot {
     was_submitted: bool,
 }
 
-impl Frames {
+impl Recorder {
     pub fn new(gpu: &Gpu) -> Result<Self> {
         let mut slots = Vec::new();
         for index in 0..FRAMES_IN_FLIGHT {

@@ -2,7 +2,7 @@
 //! and the picture is their mean.
 
 use crate::projection::frustum::{Frustum, Lens, Pose};
-use crate::scene::light::{Light, ShadowViews};
+use crate::scene::light::{ResolvedLight, ShadowSplit};
 use glam::{DVec2, DVec3};
 use std::f64::consts::PI;
 
@@ -14,11 +14,12 @@ pub struct Sample {
 }
 
 /// Where the light shines from in this frame. Its slide and the edge of its beam stay where they are.
-pub fn source(light: &Light, beam: Frustum, sample: Sample) -> Frustum {
+pub fn source(light: &ResolvedLight, beam: Frustum, sample: Sample) -> Frustum {
     if !light.is_area() || sample.count == 1 {
         return beam;
     }
-    let in_unit_source = if light.views() == ShadowViews::Cube { in_ball(sample) } else { on_disc(sample).extend(0.0) };
+    let in_unit_source =
+        if light.shadow_split() == ShadowSplit::Cube { in_ball(sample) } else { on_disc(sample).extend(0.0) };
     let (pose, offset) = (beam.pose, beam.pose.axes() * in_unit_source * light.source_radius());
     match beam.lens {
         Lens::Orthographic => {

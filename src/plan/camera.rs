@@ -3,7 +3,7 @@
 use crate::projection::bounds::Rect;
 use crate::projection::frustum::{DepthRange, Frustum, Lens};
 use crate::scene::geometry::Placement;
-use crate::scene::light::Light;
+use crate::scene::light::ResolvedLight;
 use crate::scene::{Scene, View};
 use glam::{DMat4, DVec2, Mat4, UVec2, dvec2};
 
@@ -40,13 +40,13 @@ impl CameraPlan {
 }
 
 /// The light's beam, widened to the picture's shape.
-fn seen_from(light: &Light, scene: &Scene, aspect: f64, time: f64) -> Frustum {
+fn seen_from(light: &ResolvedLight, scene: &Scene, aspect: f64, time: f64) -> Frustum {
     let (mut beam, bounds) = (light.beam(time), &scene.geometry.bounds);
     if beam.lens == Lens::Orthographic {
         // A sun sees everything, so it is shown around what the camera looks at.
         let (eye, looked_at) = scene.description.camera.aim(bounds);
         let half_size = DVec2::splat(eye.distance(looked_at).min(bounds.radius()));
-        beam.window = Rect::around(beam.pose.to_view(looked_at).truncate(), half_size);
+        beam.window = Rect::around(beam.pose.to_view_space(looked_at).truncate(), half_size);
     }
     let half_height = (beam.window.size() / dvec2(aspect, 1.0)).max_element() / 2.0;
     beam.with_window(Rect::around(beam.window.center(), dvec2(aspect, 1.0) * half_height))

@@ -14,11 +14,11 @@ const TEXELS: f64 = 1.5;
 pub fn levels(geometry: &Geometry, placement: &Placement, bounds: &SceneBounds<'_>, lights: &[LightPlan]) -> Vec<u8> {
     let mut allowed = vec![f64::INFINITY; bounds.objects.len()];
     for (index, object) in bounds.objects.iter().enumerate() {
-        if bounds.in_view[index] != Side::Outside {
+        if bounds.on_screen[index] != Side::Outside {
             allowed[index] = PIXELS * bounds.pixel * bounds.camera.q_at_nearest(&object.cuboid);
         }
     }
-    for view in lights.iter().flat_map(|light| &light.views).filter_map(|view| view.fitted.as_ref()) {
+    for view in lights.iter().flat_map(|light| &light.shadow_views).filter_map(|view| view.fitted.as_ref()) {
         let texel = (view.frustum.window.size() / view.texels.as_dvec2()).max_element();
         for caster in view.casters.iter().map(|&caster| caster as usize) {
             let in_map = TEXELS * texel * view.frustum.q_at_nearest(&bounds.objects[caster].cuboid);

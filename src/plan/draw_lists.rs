@@ -113,7 +113,7 @@ impl AddedLight {
         let (geometry, reach) = (&scene.geometry, Reach::of(scene, light, &plans[light].beam));
         let mut reaches = Vec::with_capacity(bounds.objects.len());
         for (index, object) in bounds.objects.iter().enumerate() {
-            let is_seen = bounds.in_view[index] != Side::Outside;
+            let is_seen = bounds.on_screen[index] != Side::Outside;
             let is_lit = !geometry.surface_of(&geometry.instances[index]).is_unlit;
             reaches.push(is_seen && is_lit && reach.touches(&object.cuboid));
         }

@@ -123,7 +123,7 @@ fn drawing_order(geometry: &Geometry, bounds: &SceneBounds<'_>) -> (Vec<usize>, 
     let mut blended: Vec<(u32, usize)> = Vec::new();
     let depth_bits = |depth: f64| (depth.max(0.0) as f32).to_bits();
     for (index, (instance, object)) in geometry.instances.iter().zip(bounds.objects).enumerate() {
-        if bounds.in_view[index] == Side::Outside {
+        if bounds.on_screen[index] == Side::Outside {
             continue;
         }
         let depth = bounds.camera.pose.depth_of(object.cuboid.center);

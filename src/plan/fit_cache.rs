@@ -6,14 +6,14 @@ use crate::projection::bounds::Cuboid;
 use crate::projection::frustum::Frustum;
 use crate::projection::scene_bounds::SceneBounds;
 use crate::scene::Scene;
-use crate::scene::light::Light;
+use crate::scene::light::ResolvedLight;
 use std::collections::HashMap;
 use std::sync::Arc;
 
 #[derive(Default)]
 pub struct FitCache {
     /// Every change to a scene makes its lights anew.
-    lights: Arc<[Light]>,
+    lights: Arc<[ResolvedLight]>,
     shared: Option<Shared>,
     /// By the light's index, with where it shone from.
     fits: HashMap<usize, (Frustum, FittedViews)>,

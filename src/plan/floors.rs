@@ -66,7 +66,7 @@ pub fn cut_floors(
         for draw in list.draws {
             let mut shadowed = list.scissor;
             if let Some(floor) = floor_of(&scene.geometry, &floors, &draw) {
-                let views = lights[light].views.iter().filter_map(|view| view.fitted.as_ref());
+                let views = lights[light].shadow_views.iter().filter_map(|view| view.fitted.as_ref());
                 let area = views
                     .map(|view| shadowed_area(&scene.geometry, placement, bounds, floor, view))
                     .fold(Rect::EMPTY, Rect::union);
@@ -121,7 +121,7 @@ fn shadowed_area(
 /// the rays. `None` if it reaches behind the light.
 fn shadow_volume(light: &Frustum, hull: &[DVec3], spread: DVec2) -> Option<[Plane; 8]> {
     let mut outline = Vec::with_capacity(hull.len());
-    for point in hull.iter().map(|&point| light.pose.to_view(point)) {
+    for point in hull.iter().map(|&point| light.pose.to_view_space(point)) {
         if light.q(point.z) <= 0.0 {
             return None;
         }

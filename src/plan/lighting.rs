@@ -2,7 +2,7 @@
 
 use crate::scene::Scene;
 use crate::scene::choices::{LightKind, ShadowFilter};
-use crate::scene::light::{Light, ShadowViews};
+use crate::scene::light::{ResolvedLight, ShadowSplit};
 use std::ops::Range;
 
 /// A light in the base pass spares a pass over the geometry, but is paid for at every pixel. Among many
@@ -24,7 +24,7 @@ pub struct Lighting {
 impl Lighting {
     pub fn all(scene: &Scene) -> Self {
         let count = scene.lights.len();
-        let is_confined = |light: &Light| light.has_beam() || light.range().is_some();
+        let is_confined = |light: &ResolvedLight| light.has_beam() || light.range().is_some();
         let is_heavy = scene.geometry.triangle_count >= LEAST_TRIANGLES_TO_SHARE_THE_BASE;
         let shares_base = match count {
             1 => true,
@@ -51,7 +51,7 @@ pub struct LightFeatures {
     pub has_slide: bool,
     /// With distance.
     pub fades: bool,
-    pub views: ShadowViews,
+    pub split: ShadowSplit,
     pub has_cascades: bool,
     pub filter: ShadowFilter,
     pub has_tint: bool,
@@ -64,7 +64,7 @@ impl LightFeatures {
             kind: light.settings.kind,
             has_slide: light.slide.is_some(),
             fades: light.falls_off(scene.description.render.shading) || light.range().is_some(),
-            views: light.views(),
+            split: light.shadow_split(),
             has_cascades: light.settings.kind == LightKind::Sun,
             // Each frame of an area light is an ordinary one.
             filter: if light.is_area() { ShadowFilter::Pcf } else { light.settings.filter },
@@ -74,12 +74,12 @@ impl LightFeatures {
     }
 
     pub fn has_shadow(self) -> bool {
-        self.views != ShadowViews::None
+        self.split != ShadowSplit::None
     }
 
     /// Whether its shadow, if it has one, is a single view with the default filter and no tint.
     pub fn is_basic(self) -> bool {
-        self.views != ShadowViews::Cube && !self.has_cascades && self.filter == ShadowFilter::Pcf && !self.has_tint
+        self.split != ShadowSplit::Cube && !self.has_cascades && self.filter == ShadowFilter::Pcf && !self.has_tint
     }
 
     pub fn with_cascades(self) -> Self {
@@ -87,6 +87,6 @@ impl LightFeatures {
     }
 
     pub fn unshadowed(self) -> Self {
-        Self { views: ShadowViews::None, has_cascades: false, filter: ShadowFilter::Pcf, has_tint: false, ..self }
+        Self { split: ShadowSplit::None, has_cascades: false, filter: ShadowFilter::Pcf, has_tint: false, ..self }
     }
 }

@@ -21,7 +21,7 @@ pub struct LightPlan {
     /// Where it shines from: the beam's own pose, except for an area light.
     pub source: Pose,
     /// Any cascades, and then the main view or the six of a cube.
-    pub views: Vec<ShadowView>,
+    pub shadow_views: Vec<ShadowView>,
     pub wants_cascades: bool,
     pub filter: ShadowFilter,
     /// How far the depth pass pushes each caster back, in texels of its own slope.
@@ -59,7 +59,7 @@ pub fn plan_lights(
     let mut plans = Vec::new();
     let mut tiles_left = atlas.tiles.as_slice();
     for (index, light) in scene.lights.iter().enumerate() {
-        let (tiles, rest) = tiles_left.split_at(light.views().count());
+        let (tiles, rest) = tiles_left.split_at(light.shadow_split().count());
         tiles_left = rest;
 
         let beam = light.beam(time);
@@ -72,7 +72,7 @@ pub fn plan_lights(
         let FittedViews { views, wants_cascades } = fits.fit(index, source, bounds, tiles);
         let views = views.into_iter().map(|(fitted, tile)| shadow_view(scene, fitted, tile, atlas)).collect();
         let (source, filter, slope_bias) = (source.pose, light.settings.filter, light.filter_reach());
-        plans.push(LightPlan { beam, beam_matrix, source, views, wants_cascades, filter, slope_bias });
+        plans.push(LightPlan { beam, beam_matrix, source, shadow_views: views, wants_cascades, filter, slope_bias });
     }
     plans
 }
@@ -112,16 +112,21 @@ impl ShadowView {
 
 impl LightPlan {
     pub fn cascade_count(&self) -> usize {
-        self.views.iter().filter(|view| view.fitted.as_ref().is_some_and(|fitted| fitted.region.is_some())).count()
+        self.shadow_views
+            .iter()
+            .filter(|view| view.fitted.as_ref().is_some_and(|fitted| fitted.region.is_some()))
+            .count()
     }
 
     /// What to call one of several views.
     pub fn view_name(&self, index: usize) -> Option<String> {
         const FACES: [&str; 6] = ["+X", "-X", "+Y", "-Y", "+Z", "-Z"];
-        let is_cube = self.views.len() >= FACES.len();
+        let is_cube = self.shadow_views.len() >= FACES.len();
         match index.checked_sub(self.cascade_count()) {
             Some(face) if is_cube => Some(format!("face {}", FACES[face])),
-            _ if self.views.len() > 1 || self.beam.lens == Lens::Orthographic => Some(format!("cascade {index}")),
+            _ if self.shadow_views.len() > 1 || self.beam.lens == Lens::Orthographic => {
+                Some(format!("cascade {index}"))
+            }
             _ => None,
         }
     }

@@ -82,10 +82,11 @@ impl Planner {
 
         let camera = CameraPlan::new(scene, options.size, options.time, placement);
         let camera_planes = camera.frustum.planes(camera.depth.near);
-        let in_view: Vec<Side> = placement.objects.iter().map(|object| object.cuboid.side_of(&camera_planes)).collect();
+        let on_screen: Vec<Side> =
+            placement.objects.iter().map(|object| object.cuboid.side_of(&camera_planes)).collect();
         let bounds = SceneBounds {
             objects: &placement.objects,
-            in_view: &in_view,
+            on_screen: &on_screen,
             camera: camera.frustum,
             camera_planes,
             // A small picture gets the shadows of a 720-line one: it may well be scaled up to be seen.
@@ -113,7 +114,7 @@ impl Planner {
         let mut contact_draws = Vec::new();
         if options.has_contact {
             contact_draws =
-                casters.solid_draws(camera.frustum.view_projection(camera.depth), &bounds.casters_in_view());
+                casters.solid_draws(camera.frustum.view_projection(camera.depth), &bounds.casters_on_screen());
         }
 
         let mut draws = CameraDraws::new(geometry, placement, &bounds, &levels);
@@ -165,7 +166,7 @@ pub struct Workload {
 
 impl FramePlan {
     pub fn workload(&self, geometry: &Geometry) -> Workload {
-        let views = self.lights.iter().flat_map(|light| &light.views);
+        let views = self.lights.iter().flat_map(|light| &light.shadow_views);
         let shadow_views = views.clone().filter(|view| view.is_redrawn()).count();
         let casters = views.flat_map(|view| [&view.draws, &view.moving_draws]).flatten();
         let mut workload = Workload { shadow_views, ..Workload::default() };

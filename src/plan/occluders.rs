@@ -12,16 +12,16 @@ const MOST_TRIANGLES: usize = 65_536;
 
 pub fn depth_grid(geometry: &Geometry, placement: &Placement, bounds: &SceneBounds<'_>) -> DepthGrid {
     let (camera, mut grid) = (&bounds.camera, DepthGrid::new(bounds.camera));
-    let to_view = DAffine3::from_mat4(camera.pose.view());
+    let to_view_space = DAffine3::from_mat4(camera.pose.view_matrix());
     let mut triangles_left = MOST_TRIANGLES;
     for (index, (instance, object)) in geometry.instances.iter().zip(bounds.objects).enumerate() {
         // What moves would keep the cascades from holding still.
         let material = geometry.material_of(instance);
         let hides = geometry.surface_of(instance).is_solid() && instance.motion.is_none();
-        if !hides || bounds.in_view[index] == Side::Outside || !bounds.is_large_on_screen(object) {
+        if !hides || bounds.on_screen[index] == Side::Outside || !bounds.is_large_on_screen(object) {
             continue;
         }
-        let (mesh, transform) = (geometry.mesh_of(instance), to_view * placement.transforms[index]);
+        let (mesh, transform) = (geometry.mesh_of(instance), to_view_space * placement.transforms[index]);
         let smallest = 0.5 * grid.spacing().y * camera.q_at_nearest(&object.cuboid) / placement.stretch(index);
         let large = mesh.largest_triangles().iter().take_while(|(size, _)| f64::from(*size) > smallest);
         for &(_, triangle) in large.take(triangles_left) {

@@ -33,7 +33,7 @@ impl ShadowCache {
         let moves = |caster: &u32| geometry.instances[*caster as usize].motion.is_some();
         let is_glass = |caster: &u32| geometry.surface_of(&geometry.instances[*caster as usize]).is_see_through();
         for (index, light) in lights.iter_mut().enumerate() {
-            for view in &mut light.views {
+            for view in &mut light.shadow_views {
                 let Some(fitted) = &view.fitted else { continue };
                 view.has_glass = fitted.casters.iter().any(is_glass);
                 view.moment = if fitted.casters.iter().any(moves) { Some(time) } else { None };
@@ -61,9 +61,9 @@ impl ShadowCache {
 
     pub fn remember(&mut self, lights: Vec<LightPlan>) {
         self.tiles.clear();
-        for LightPlan { views, filter, slope_bias, .. } in lights {
+        for LightPlan { shadow_views, filter, slope_bias, .. } in lights {
             let mut tiles = Vec::new();
-            for ShadowView { fitted, tile, levels, moment, moving_draws, .. } in views {
+            for ShadowView { fitted, tile, levels, moment, moving_draws, .. } in shadow_views {
                 if let Some(view) = fitted {
                     tiles.push(Contents {
                         tile,

@@ -6,7 +6,7 @@ use crate::projection::fit::{fit_cube, fit_perspective};
 use crate::projection::fitted_view::FittedView;
 use crate::projection::frustum::Frustum;
 use crate::projection::scene_bounds::SceneBounds;
-use crate::scene::light::{Light, ShadowViews};
+use crate::scene::light::{ResolvedLight, ShadowSplit};
 
 /// The cascades, finest first, and then the main view or the six of a cube. A view is `None` where
 /// no shadow can fall.
@@ -18,16 +18,22 @@ pub struct FittedViews {
 }
 
 /// Narrows each view to where its shadows can fall. `tiles` are the light's own.
-pub fn fit(light: &Light, source: Frustum, bounds: &SceneBounds<'_>, tiles: &[Tile], may_cascade: bool) -> FittedViews {
+pub fn fit(
+    light: &ResolvedLight,
+    source: Frustum,
+    bounds: &SceneBounds<'_>,
+    tiles: &[Tile],
+    may_cascade: bool,
+) -> FittedViews {
     let options = light.fit_options(tiles.first().map_or(0, |tile| tile.size.x));
-    let (fits, beams): (Vec<Option<FittedView>>, Vec<Frustum>) = match light.views() {
-        ShadowViews::None => (Vec::new(), Vec::new()),
-        ShadowViews::One => (vec![fit_perspective(bounds, source, &options)], vec![source]),
-        ShadowViews::Cube => {
+    let (fits, beams): (Vec<Option<FittedView>>, Vec<Frustum>) = match light.shadow_split() {
+        ShadowSplit::None => (Vec::new(), Vec::new()),
+        ShadowSplit::One => (vec![fit_perspective(bounds, source, &options)], vec![source]),
+        ShadowSplit::Cube => {
             let faces = Frustum::cube(source.pose.position);
             (fit_cube(bounds, source.pose, light.has_beam(), &options).into(), faces.into())
         }
-        ShadowViews::Sun(count) => {
+        ShadowSplit::Sun(count) => {
             let mut fits: Vec<_> = fit_sun(bounds, source.pose, count, &options).into_iter().map(Some).collect();
             fits.resize(fits.len().max(1), None);
             (fits, Vec::new())

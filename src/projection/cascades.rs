@@ -37,7 +37,7 @@ pub fn fit_sun(scene: &SceneBounds<'_>, sun: Pose, count: usize, options: &FitOp
     let Some(slices) = Slices::new(scene, &light_space, shadows) else { return Vec::new() };
 
     let fitter = Fitter { scene, light_space: &light_space, sharp_shadows, penumbra, options };
-    let Some(main) = fitter.view(slices.whole()) else { return Vec::new() };
+    let Some(main) = fitter.shadow_view(slices.whole()) else { return Vec::new() };
     let main = FittedView { region: None, ..main };
     let mut views = fitter.cascades(&slices, &main, count - 1);
     views.push(main);
@@ -66,7 +66,8 @@ pub fn fit_cascades(
     let is_needed = |slice: Slice| {
         let texel = texel_size(view) * beam.pose.depth_of(slice.center);
         let is_coarse = texel > GAIN_TO_SPLIT * scene.pixel * scene.camera.q(slice.end);
-        is_coarse && fitter.view(slice).is_some_and(|cascade| GAIN_TO_SPLIT * texel_size(&cascade) < texel_size(view))
+        is_coarse
+            && fitter.shadow_view(slice).is_some_and(|cascade| GAIN_TO_SPLIT * texel_size(&cascade) < texel_size(view))
     };
     if !(0..count).filter_map(|index| slices.part(index, count + 1)).any(is_needed) {
         return Vec::new();
@@ -91,13 +92,15 @@ struct Fitter<'a> {
 impl Fitter<'_> {
     fn cascades(&self, slices: &Slices<'_>, main: &FittedView, count: usize) -> Vec<FittedView> {
         // The main view serves the last slice, unless most of what it covers is hidden.
-        let seen = slices.seen().and_then(|slice| self.view(slice));
+        let seen = slices.seen().and_then(|slice| self.shadow_view(slice));
         let is_mostly_hidden = seen.is_some_and(|seen| 2.0 * texel_size(&seen) < texel_size(main));
         let slice_count = if is_mostly_hidden { count } else { count + 1 };
 
         let mut cascades: Vec<FittedView> = Vec::new();
         for index in (0..count).rev() {
-            let Some(cascade) = slices.part(index, slice_count).and_then(|slice| self.view(slice)) else { continue };
+            let Some(cascade) = slices.part(index, slice_count).and_then(|slice| self.shadow_view(slice)) else {
+                continue;
+            };
             // Without it, its slice would fall to the first view that holds it all.
             let needed = cascade.region.unwrap_or(Rect::EMPTY).intersection(main.frustum.window);
             let holds_it = |view: &&FittedView| view.region.is_some_and(|region| region.union(needed) == region);
@@ -109,9 +112,9 @@ impl Fitter<'_> {
     }
 
     /// The view that covers a slice. `None` if no shadow falls there, or the light is too near it.
-    fn view(&self, slice: Slice) -> Option<FittedView> {
+    fn shadow_view(&self, slice: Slice) -> Option<FittedView> {
         let (light, options) = (&self.light_space.frustum, self.options);
-        let center = light.pose.to_view(slice.center);
+        let center = light.pose.to_view_space(slice.center);
         // The cascade fades out around the slice, not within it.
         let radius = slice.radius / (1.0 - CASCADE_BLEND);
         let (region, unit, penumbra) = match light.lens {
@@ -142,7 +145,8 @@ impl Fitter<'_> {
         let smallest = F32_ERROR * unit * f64::from(options.resolution);
         let size = shadows.size().min(around.size()).map(|side| round_up(side.max(smallest), unit, 8.0));
         let texels = UVec2::splat(options.resolution);
-        let view = self.light_space.view(snapped(center, size, texels, options.border), texels, penumbra, options)?;
+        let view =
+            self.light_space.shadow_view(snapped(center, size, texels, options.border), texels, penumbra, options)?;
         Some(FittedView { region: Some(region), ..view })
     }
 }

@@ -41,7 +41,7 @@ pub fn fit_perspective(scene: &SceneBounds<'_>, beam: Frustum, options: &FitOpti
             (size / texel + 2.0 * options.border).map(|needed| round_up(needed.max(32.0), resolution, 3.0)).min(texels);
     }
     let texels = texels.round().as_uvec2();
-    light_space.view(snapped(covered.center(), size, texels, options.border), texels, penumbra, options)
+    light_space.shadow_view(snapped(covered.center(), size, texels, options.border), texels, penumbra, options)
 }
 
 /// Fits the six faces around a light. If it shines only forward, a face wholly behind it gets no view.

@@ -32,11 +32,11 @@ impl Pose {
         DMat3::from_cols(self.right, self.up, self.forward)
     }
 
-    pub fn view(&self) -> DMat4 {
+    pub fn view_matrix(&self) -> DMat4 {
         DMat4::from_mat3(self.axes().transpose()) * DMat4::from_translation(-self.position)
     }
 
-    pub fn to_view(self, point: DVec3) -> DVec3 {
+    pub fn to_view_space(self, point: DVec3) -> DVec3 {
         self.axes().transpose_mul_vec3(point - self.position)
     }
 
@@ -120,7 +120,7 @@ impl Frustum {
     }
 
     pub fn view_projection(&self, depth: DepthRange) -> DMat4 {
-        self.projection(depth) * self.pose.view()
+        self.projection(depth) * self.pose.view_matrix()
     }
 
     /// The q of a point at `depth`: what window coordinates are multiplied by there.
@@ -148,8 +148,8 @@ impl Frustum {
 
     /// Where in the picture a point is seen.
     pub fn in_picture(&self, point: DVec3) -> DVec2 {
-        let in_view = self.pose.to_view(point);
-        let share = (in_view.truncate() / self.q(in_view.z) - self.window.min) / self.window.size();
+        let in_view_space = self.pose.to_view_space(point);
+        let share = (in_view_space.truncate() / self.q(in_view_space.z) - self.window.min) / self.window.size();
         dvec2(share.x, 1.0 - share.y)
     }
 

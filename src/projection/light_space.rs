@@ -28,15 +28,15 @@ impl Footprint {
             return Self::EMPTY;
         }
         let half_edges = frustum.pose.axes().transpose() * bounds.cuboid.half_edges;
-        let in_view = Cuboid { center: frustum.pose.to_view(bounds.cuboid.center), half_edges };
-        let (near, far) = (in_view.aabb().min, in_view.aabb().max);
+        let in_view_space = Cuboid { center: frustum.pose.to_view_space(bounds.cuboid.center), half_edges };
+        let (near, far) = (in_view_space.aabb().min, in_view_space.aabb().max);
         // The nearer a box is to the light for its size, the more care it is worth.
         if frustum.lens == Lens::Orthographic {
             Self::of_points(frustum, [near, far])
         } else if near.z > 16.0 * bounds.radius {
             Self::of_points(frustum, [near, near.with_z(far.z), far.with_z(near.z), far])
         } else if near.z > 4.0 * bounds.radius || bounds.cuboid.side_of(planes) == Side::Inside {
-            Self::of_points(frustum, in_view.corners())
+            Self::of_points(frustum, in_view_space.corners())
         } else {
             Self::of_part(frustum, &bounds.cuboid, planes)
         }
@@ -52,7 +52,7 @@ impl Footprint {
     }
 
     fn of_part<'a>(frustum: &Frustum, cuboid: &Cuboid, planes: impl IntoIterator<Item = &'a Plane>) -> Self {
-        Self::of_points(frustum, clipped_corners(cuboid, planes).into_iter().map(|p| frustum.pose.to_view(p)))
+        Self::of_points(frustum, clipped_corners(cuboid, planes).into_iter().map(|p| frustum.pose.to_view_space(p)))
     }
 }
 
@@ -123,7 +123,7 @@ impl<'a> LightSpace<'a> {
 
     /// The objects that the camera may see, and the light may reach through `window`.
     pub fn visible_within(&self, window: Rect) -> impl Iterator<Item = &LitObject<'a>> {
-        let visible = self.objects.iter().filter(|object| self.scene.in_view[object.index] != Side::Outside);
+        let visible = self.objects.iter().filter(|object| self.scene.on_screen[object.index] != Side::Outside);
         visible.filter(move |object| object.footprint.rect.overlaps(window))
     }
 
@@ -134,7 +134,7 @@ impl<'a> LightSpace<'a> {
             return self.frustum.window;
         }
         let seen_part = |object: &LitObject<'_>| {
-            if scene.in_view[object.index] == Side::Inside || !scene.is_large_on_screen(object.bounds) {
+            if scene.on_screen[object.index] == Side::Inside || !scene.is_large_on_screen(object.bounds) {
                 return object.footprint.rect;
             }
             Footprint::of_part(&self.frustum, &object.bounds.cuboid, scene.camera_planes.iter().chain(&self.planes))
@@ -169,7 +169,7 @@ impl<'a> LightSpace<'a> {
     }
 
     /// The view through `window`: its casters, and depths from the first of them to the last receiver.
-    pub fn view(&self, window: Rect, texels: UVec2, penumbra: f64, options: &FitOptions) -> Option<FittedView> {
+    pub fn shadow_view(&self, window: Rect, texels: UVec2, penumbra: f64, options: &FitOptions) -> Option<FittedView> {
         let frustum = self.frustum.with_window(window);
         let (mut casters, mut depth, mut largest) = (Vec::new(), DepthRange::EMPTY, 0.0_f64);
         let mut has_shadow = false;

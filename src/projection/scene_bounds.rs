@@ -20,7 +20,7 @@ pub struct ObjectBounds {
 pub struct SceneBounds<'a> {
     pub objects: &'a [ObjectBounds],
     /// Where each object lies against `camera_planes`.
-    pub in_view: &'a [Side],
+    pub on_screen: &'a [Side],
     pub camera: Frustum,
     pub camera_planes: [Plane; 5],
     /// The finest detail worth a texel, in the units of the camera's window.
@@ -45,10 +45,10 @@ impl SceneBounds<'_> {
         corners.into_iter().map(|corner| self.camera.in_picture(corner)).fold(Rect::EMPTY, Rect::including)
     }
 
-    pub fn casters_in_view(&self) -> Vec<u32> {
+    pub fn casters_on_screen(&self) -> Vec<u32> {
         let indices = 0..self.objects.len() as u32;
         indices
-            .filter(|&index| self.objects[index as usize].casts && self.in_view[index as usize] != Side::Outside)
+            .filter(|&index| self.objects[index as usize].casts && self.on_screen[index as usize] != Side::Outside)
             .collect()
     }
 

@@ -13,8 +13,8 @@ use crate::error::{Result, ensure};
 use crate::frame::context::Frame;
 use crate::frame::passes::slides::MoviePass;
 use crate::frame::resources::Resources;
-use crate::frame::resources::device_assets::Assets;
-use crate::gpu::{DeviceInfo, Frames, Gpu, GpuOptions, Image, ImageRef};
+use crate::frame::resources::device_assets::DeviceAssets;
+use crate::gpu::{DeviceInfo, Gpu, GpuOptions, Image, ImageRef, Recorder};
 use crate::plan::area_light::Sample;
 use crate::plan::{FramePlan, PlanOptions, Planner, Workload};
 use crate::scene::Scene;
@@ -30,7 +30,7 @@ use std::time::{Duration, Instant};
 /// Draws scenes. It keeps the last scene's data on the device, and its shadow maps, so that
 /// drawing that scene again is quick.
 pub struct Renderer {
-    pub(crate) frames: Frames,
+    pub(crate) recorder: Recorder,
     planner: Planner,
     levels: LevelMaker,
     refinement: Refinement,
@@ -39,7 +39,7 @@ pub struct Renderer {
     pub(crate) study: Study,
     offscreen: Option<Image>,
     /// After all that was made with its samplers.
-    assets: Assets,
+    assets: DeviceAssets,
     pub(crate) stats: Stats,
     pub(crate) gpu: Gpu,
 }
@@ -73,12 +73,12 @@ impl Renderer {
     }
 
     pub(crate) fn on(gpu: &Gpu) -> Result<Self> {
-        Self::with_assets(gpu, Assets::new(gpu)?)
+        Self::with_assets(gpu, DeviceAssets::new(gpu)?)
     }
 
-    fn with_assets(gpu: &Gpu, assets: Assets) -> Result<Self> {
+    fn with_assets(gpu: &Gpu, assets: DeviceAssets) -> Result<Self> {
         Ok(Self {
-            frames: Frames::new(gpu)?,
+            recorder: Recorder::new(gpu)?,
             planner: Planner::default(),
             levels: LevelMaker::default(),
             refinement: Refinement::default(),
@@ -107,13 +107,13 @@ impl Renderer {
         ensure!(options.time.abs() <= 1e9, "the time {} is not from -1e9 to 1e9 seconds", options.time);
         let setup = Setup::new(&self.gpu, scene, options);
         if !self.assets.has_scene(scene) {
-            self.frames.finish()?;
+            self.recorder.finish()?;
             self.assets.upload(&self.gpu, scene, &mut self.resources.warnings)?;
         }
         let has_levels = self.levels.are_ready(scene, &options);
         let prepared = self.plan(scene, setup, has_levels)?;
         self.assets.compile(&self.gpu, &prepared.setup.keys_for(&prepared.plan), &|_| Ok(()))?;
-        self.movies.prepare(&self.gpu, &mut self.frames, &self.assets, scene, options.time, options.is_live)?;
+        self.movies.prepare(&self.gpu, &mut self.recorder, &self.assets, scene, options.time, options.is_live)?;
         Ok(prepared)
     }
 
@@ -123,10 +123,10 @@ impl Renderer {
             self.planner = Planner::default();
         }
         let frames_before = self.refinement.frames_before(scene, setup.options.time, setup.targets);
-        self.resources.update(&self.gpu, &mut self.frames, &self.assets, scene, setup.targets, setup.slide_filter)?;
-        self.resources.update_levels(&self.gpu, &mut self.frames, scene, has_levels)?;
-        self.frames.begin()?;
-        let (slot, started) = (self.frames.slot(), Instant::now());
+        self.resources.update(&self.gpu, &mut self.recorder, &self.assets, scene, setup.targets, setup.slide_filter)?;
+        self.resources.update_levels(&self.gpu, &mut self.recorder, scene, has_levels)?;
+        self.recorder.begin()?;
+        let (slot, started) = (self.recorder.slot(), Instant::now());
 
         let FrameOptions { size, time, reuses_shadows, is_captured, .. } = setup.options;
         let count = scene.area_samples();
@@ -154,18 +154,18 @@ impl Renderer {
     /// of the size and format in its options.
     pub(crate) unsafe fn record(&mut self, scene: &Scene, prepared: &PreparedFrame, picture: &ImageRef) {
         let (PreparedFrame { setup, slot, .. }, started) = (prepared, Instant::now());
-        let frame = prepared.view(&self.resources, &self.assets, scene);
+        let frame = prepared.frame(&self.resources, &self.assets, scene);
         // SAFETY: `prepare` made every pipeline and resource that these passes use.
         unsafe {
-            self.movies.record(&mut self.frames);
+            self.movies.record(&mut self.recorder);
             if study::changes_passes(scene) {
-                self.study.record(&mut self.frames, &frame, &setup.study_keys, picture);
+                self.study.record(&mut self.recorder, &frame, &setup.study_keys, picture);
             } else {
-                crate::frame::record(&mut self.frames, &frame, picture);
+                crate::frame::record(&mut self.recorder, &frame, picture);
             }
             if let Some(pixel) = setup.probed_pixel {
                 let (probe, keys) = (&self.study.probe, &setup.study_keys.probe);
-                self.frames.pass("probe", |commands| probe.record(commands, &frame, keys, *slot, pixel));
+                self.recorder.pass("probe", |commands| probe.record(commands, &frame, keys, *slot, pixel));
             }
         }
         self.stats.cpu += started.elapsed();
@@ -184,8 +184,8 @@ impl Renderer {
         prepared: &PreparedFrame,
         draw: impl FnOnce(&crate::gpu::Commands, &dyn Fn(crate::projection::bounds::Rect, vk::Rect2D)),
     ) {
-        let frame = prepared.view(&self.resources, &self.assets, scene);
-        self.frames.pass("panel", |commands| {
+        let frame = prepared.frame(&self.resources, &self.assets, scene);
+        self.recorder.pass("panel", |commands| {
             draw(commands, &|place, scissor| {
                 let Some(key) = &prepared.setup.study_keys.inset else { return };
                 // SAFETY: passed on to the caller.
@@ -203,7 +203,7 @@ impl Renderer {
         signal: &[vk::SemaphoreSubmitInfo<'_>],
     ) -> Result<()> {
         // SAFETY: the renderer waits for its frames before it drops or replaces anything they use.
-        unsafe { self.frames.submit(wait, signal) }?;
+        unsafe { self.recorder.submit(wait, signal) }?;
         let PreparedFrame { setup, plan, slot, .. } = prepared;
         self.refinement.submitted();
         self.movies.submitted();
@@ -222,7 +222,7 @@ impl Drop for Renderer {
 }
 
 impl PreparedFrame {
-    fn view<'a>(&'a self, resources: &'a Resources, assets: &'a Assets, scene: &'a Scene) -> Frame<'a> {
+    fn frame<'a>(&'a self, resources: &'a Resources, assets: &'a DeviceAssets, scene: &'a Scene) -> Frame<'a> {
         let frame = resources.frame(self.slot, assets, scene, &self.plan, &self.setup.keys);
         let FrameOptions { is_captured, is_warm_up, .. } = self.setup.options;
         Frame { labels_draws: is_captured, is_warm_up, frames_before: self.frames_before, ..frame }
@@ -234,7 +234,7 @@ impl Stats {
         let mut texture_matrices = Vec::new();
         if let Some(light) = plan.lights.get(scene.description.render.light) {
             texture_matrices.push(light.beam_matrix);
-            texture_matrices.extend(light.views.iter().map(|view| view.texture_matrix));
+            texture_matrices.extend(light.shadow_views.iter().map(|view| view.texture_matrix));
         }
         Self {
             workload: plan.workload(&scene.geometry),

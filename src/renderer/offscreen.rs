@@ -41,8 +41,8 @@ impl Renderer {
         // The uploads would only clutter the capture, so they come first.
         self.offscreen_picture(options)?;
         self.prepare(scene, options)?;
-        self.frames.finish()?;
-        renderdoc.capture(path.as_ref(), || self.draw_offscreen(scene, options).and_then(|()| self.frames.finish()))
+        self.recorder.finish()?;
+        renderdoc.capture(path.as_ref(), || self.draw_offscreen(scene, options).and_then(|()| self.recorder.finish()))
     }
 
     /// Submits a frame, and does not wait for it.
@@ -60,7 +60,7 @@ impl Renderer {
         if let Some(image) = self.offscreen.as_deref().filter(|image| image.size == size && image.format == format) {
             return Ok(*image);
         }
-        self.frames.finish()?;
+        self.recorder.finish()?;
         self.offscreen = None;
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
         let image = Image::new(&self.gpu, "picture", size, format, usage).context("size")?;

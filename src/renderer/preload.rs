@@ -5,7 +5,7 @@ use super::setup::{FrameOptions, Setup};
 use crate::error::Result;
 use crate::frame::pipelines::key::PipelineKey;
 use crate::frame::pipelines::{Pipelines, ReloadedShaders};
-use crate::frame::resources::device_assets::{Assets, Progress};
+use crate::frame::resources::device_assets::{Checkpoint, DeviceAssets};
 use crate::gpu::Gpu;
 use crate::plan::Planner;
 use crate::scene::Scene;
@@ -16,7 +16,7 @@ use std::sync::Arc;
 pub struct Preload {
     scene: Scene,
     options: FrameOptions,
-    assets: Assets,
+    assets: DeviceAssets,
     warnings: Vec<String>,
     gpu: Gpu,
 }
@@ -45,7 +45,7 @@ impl Renderer {
 
     /// Takes up what a preload has made, and lets go of the scene before.
     pub(crate) fn adopt(&mut self, preload: Preload) -> Result<()> {
-        self.frames.finish()?;
+        self.recorder.finish()?;
         self.assets = preload.assets;
         // The atlas may have been drawn by other shaders.
         self.planner = Planner::default();
@@ -63,32 +63,32 @@ impl Preload {
         self
     }
 
-    pub fn run(mut self, progress: Progress<'_>) -> Result<Self> {
+    pub fn run(mut self, checkpoint: Checkpoint<'_>) -> Result<Self> {
         let setup = Setup::new(&self.gpu, &self.scene, self.options);
         let new = self.assets.pipelines.missing(&setup.all_keys());
         if !self.assets.has_scene(&self.scene) {
-            progress("uploading the scene")?;
+            checkpoint("uploading the scene")?;
             self.assets.upload(&self.gpu, &self.scene, &mut self.warnings)?;
         }
-        self.assets.compile(&self.gpu, &new, progress)?;
+        self.assets.compile(&self.gpu, &new, checkpoint)?;
         if self.gpu.is_software() && !new.is_empty() {
-            self.warm_up(&new, progress)?;
+            self.warm_up(&new, checkpoint)?;
         }
         Ok(self)
     }
 
     /// A software driver makes a pipeline's machine code at its first draw, and holds up the queue
     /// while it does. So each gets a tiny frame to itself, and the window's frames pass between them.
-    fn warm_up(&self, keys: &[&PipelineKey], progress: Progress<'_>) -> Result<()> {
+    fn warm_up(&self, keys: &[&PipelineKey], checkpoint: Checkpoint<'_>) -> Result<()> {
         let size = (self.options.size / 16).max(UVec2::ONE);
         let options = FrameOptions { size, reuses_shadows: false, is_warm_up: true, ..self.options };
         let mut renderer = Renderer::with_assets(&self.gpu, self.assets.clone())?;
         let picture = renderer.offscreen_picture(options)?;
         for (done, key) in keys.iter().enumerate() {
-            progress(&format!("warming up pipeline {} of {}", done + 1, keys.len()))?;
+            checkpoint(&format!("warming up pipeline {} of {}", done + 1, keys.len()))?;
             renderer.assets.pipelines = self.assets.pipelines.only(key);
             let mut prepared = renderer.plan(&self.scene, Setup::new(&self.gpu, &self.scene, options), false)?;
-            for view in prepared.plan.lights.iter_mut().flat_map(|light| &mut light.views) {
+            for view in prepared.plan.lights.iter_mut().flat_map(|light| &mut light.shadow_views) {
                 view.tile.size = view.tile.size.min(UVec2::splat(16));
             }
             // SAFETY: the picture has the frame's size and format, and the frame is waited for.
@@ -96,7 +96,7 @@ impl Preload {
                 renderer.record(&self.scene, &prepared, &picture);
                 renderer.submit(prepared, &[], &[])?;
             }
-            renderer.frames.finish()?;
+            renderer.recorder.finish()?;
         }
         Ok(())
     }

@@ -2,13 +2,13 @@
 
 use crate::frame::resources::targets::TargetDesc;
 use crate::scene::Scene;
-use crate::scene::light::Light;
+use crate::scene::light::ResolvedLight;
 use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Refinement {
     /// What the frames so far have shown. Every change to a scene makes its lights anew.
-    shown: Option<(Arc<[Light]>, Option<f64>, TargetDesc)>,
+    shown: Option<(Arc<[ResolvedLight]>, Option<f64>, TargetDesc)>,
     frames: u32,
 }
 

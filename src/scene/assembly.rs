@@ -7,7 +7,7 @@ use super::motion::{Deformed, Motion, Player, Posed};
 use super::surface::SurfaceFeatures;
 use crate::assets::import::Loader;
 use crate::assets::limits;
-use crate::assets::material::{Material, Slot, Texture};
+use crate::assets::material::{Material, Texture, TextureSlot};
 use crate::assets::mesh::Mesh;
 use crate::assets::model::{Part, is_collapsed};
 use crate::error::{Result, ensure};
@@ -77,7 +77,8 @@ impl Builder {
             ..Material::plain(texture.as_deref().unwrap_or("plain"), Vec3::ONE)
         };
         if let Some(name) = texture {
-            material.textures[Slot::BaseColor as usize] = Some(Texture::tiled(loader.picture(name)?, tiling.as_vec2()));
+            material.textures[TextureSlot::BaseColor as usize] =
+                Some(Texture::tiled(loader.picture(name)?, tiling.as_vec2()));
         }
         Ok(self.shape_materials.entry(look).or_insert(Arc::new(material)).clone())
     }

@@ -14,18 +14,18 @@ pub const VERSION: u32 = 1;
 #[serde(default, deny_unknown_fields)]
 pub struct Description {
     pub version: Option<u32>,
-    pub render: Render,
-    pub study: Study,
+    pub render: RenderSettings,
+    pub study: Switches,
     pub camera: Camera,
     #[serde(rename = "light")]
-    pub lights: Vec<LightSettings>,
+    pub lights: Vec<Light>,
     #[serde(rename = "object")]
     pub objects: Vec<Object>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Render {
+#[serde(default, deny_unknown_fields, rename = "Render")]
+pub struct RenderSettings {
     pub shading: Shading,
     pub msaa: Option<u32>,
     pub lod: Option<bool>,
@@ -43,7 +43,7 @@ pub struct Render {
     pub time: f64,
 }
 
-impl Default for Render {
+impl Default for RenderSettings {
     fn default() -> Self {
         Self {
             shading: Shading::Pbr,
@@ -67,8 +67,8 @@ impl Default for Render {
 
 /// The switches for teaching.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Study {
+#[serde(default, deny_unknown_fields, rename = "Study")]
+pub struct Switches {
     pub lookup: Lookup,
     pub compare: Compare,
     pub coordinates: Coordinates,
@@ -82,7 +82,7 @@ pub struct Study {
     pub frusta: bool,
 }
 
-impl Study {
+impl Switches {
     /// False when a switch lets light, or a lookup, land where it should not. Nothing can then be
     /// skipped for lying outside a beam or a shadow.
     pub fn projects_truly(&self) -> bool {
@@ -90,7 +90,7 @@ impl Study {
     }
 }
 
-impl Default for Study {
+impl Default for Switches {
     fn default() -> Self {
         Self {
             lookup: Lookup::Projective,
@@ -126,7 +126,7 @@ impl Default for Camera {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct LightSettings {
+pub struct Light {
     pub kind: LightKind,
     pub position: Option<DVec3>,
     pub target: Option<DVec3>,
@@ -159,7 +159,7 @@ pub struct LightSettings {
     pub period: f64,
 }
 
-impl Default for LightSettings {
+impl Default for Light {
     fn default() -> Self {
         Self {
             kind: LightKind::Projector,

@@ -1,7 +1,7 @@
 //! The camera and the lights, with every default worked out from the scene.
 
 use super::choices::{Fit, LightKind, Shading, ShadowFilter};
-use super::description::{Camera, LightSettings};
+use super::description::{Camera, Light};
 use super::geometry::Geometry;
 use super::motion::turn_about;
 use crate::assets::Picture;
@@ -43,8 +43,8 @@ impl Camera {
 
 /// A light: its settings from the scene file, and what has been worked out from them.
 #[derive(Clone, Debug)]
-pub struct Light {
-    pub settings: LightSettings,
+pub struct ResolvedLight {
+    pub settings: Light,
     pub slide: Option<Arc<Picture>>,
     /// If the slide moves. `slide` is then its first frame.
     pub movie: Option<Arc<Movie>>,
@@ -58,7 +58,7 @@ pub struct Light {
 
 /// How a light's shadow is split into views.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum ShadowViews {
+pub enum ShadowSplit {
     None,
     One,
     Cube,
@@ -66,7 +66,7 @@ pub enum ShadowViews {
     Sun(usize),
 }
 
-impl ShadowViews {
+impl ShadowSplit {
     pub fn count(self) -> usize {
         match self {
             Self::None => 0,
@@ -77,8 +77,8 @@ impl ShadowViews {
     }
 }
 
-impl Light {
-    pub fn new(settings: &LightSettings, slide: Option<Arc<Picture>>, camera: &Camera, geometry: &Geometry) -> Self {
+impl ResolvedLight {
+    pub fn new(settings: &Light, slide: Option<Arc<Picture>>, camera: &Camera, geometry: &Geometry) -> Self {
         let bounds = &geometry.bounds;
         let (eye, looked_at) = camera.aim(bounds);
         // From above and to the left of the viewer, so that shadows fall where they can be seen.
@@ -134,7 +134,7 @@ impl Light {
 
     /// The position and target at `time`.
     pub fn aim(&self, time: f64) -> (DVec3, DVec3) {
-        let LightSettings { orbit, spin, sweep, period, .. } = self.settings;
+        let Light { orbit, spin, sweep, period, .. } = self.settings;
         let pan = spin * time + sweep * (TAU * time / period).sin();
         // A sun always pans about the scene, to stay outside it.
         let mount = if self.settings.kind == LightKind::Sun { self.target } else { self.position };
@@ -168,14 +168,14 @@ impl Light {
         self.range().map(|range| range + wandering)
     }
 
-    pub fn views(&self) -> ShadowViews {
+    pub fn shadow_split(&self) -> ShadowSplit {
         let widest = self.window.min.abs().max(self.window.max.abs()).max_element();
         match self.settings.kind {
-            _ if !self.settings.shadow => ShadowViews::None,
-            LightKind::Sun => ShadowViews::Sun(self.settings.cascades),
-            LightKind::Point => ShadowViews::Cube,
-            _ if widest > WIDEST_FLAT_BEAM => ShadowViews::Cube,
-            _ => ShadowViews::One,
+            _ if !self.settings.shadow => ShadowSplit::None,
+            LightKind::Sun => ShadowSplit::Sun(self.settings.cascades),
+            LightKind::Point => ShadowSplit::Cube,
+            _ if widest > WIDEST_FLAT_BEAM => ShadowSplit::Cube,
+            _ => ShadowSplit::One,
         }
     }
 

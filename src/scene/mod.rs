@@ -17,16 +17,16 @@ pub use choices::View;
 pub use open::SceneSource;
 
 use crate::assets::environment::Environment;
-use crate::assets::import::{Assets, Loader, Progress};
+use crate::assets::import::{AssetCache, Loader, Progress};
 use crate::assets::movie::Movie;
 use crate::assets::{Picture, limits};
 use crate::error::{Result, ensure};
 use crate::projection::frustum::Frustum;
 use choices::{DepthFormat, Fit, LightKind, StoredDepth};
-use description::{Description, LightSettings, Render};
+use description::{Description, Light, RenderSettings};
 use file::Problem;
 use geometry::Geometry;
-use light::Light;
+use light::ResolvedLight;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -39,9 +39,9 @@ pub struct Scene {
     pub(crate) description: Description,
     pub(crate) geometry: Arc<Geometry>,
     /// Made anew by every change.
-    pub(crate) lights: Arc<[Light]>,
+    pub(crate) lights: Arc<[ResolvedLight]>,
     pub(crate) environment: Option<Arc<Environment>>,
-    assets: Assets,
+    assets: AssetCache,
 }
 
 impl std::fmt::Debug for Scene {
@@ -59,7 +59,7 @@ impl Scene {
     /// Reads the text of a scene file, whose paths are relative to `folder`.
     pub fn from_toml(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
         let description = file::parse("scene", text)?;
-        Self::new("scene", description, Assets::new(folder.as_ref()), None, &|_| {})
+        Self::new("scene", description, AssetCache::new(folder.as_ref()), None, &|_| {})
             .map_err(|problem| problem.located("scene", text))
     }
 
@@ -119,7 +119,7 @@ impl Scene {
     fn new(
         name: &str,
         description: Description,
-        assets: Assets,
+        assets: AssetCache,
         geometry: Option<Arc<Geometry>>,
         progress: Progress<'_>,
     ) -> Result<Self, Problem> {
@@ -134,7 +134,7 @@ impl Scene {
             let (slide, movie) =
                 slide_of(settings, &mut loader).map_err(|error| Problem::new(format!("light.{index}.slide"), error))?;
             let settings = as_shown(settings, index, &description.render);
-            let mut light = Light::new(&settings, slide, &description.camera, &geometry);
+            let mut light = ResolvedLight::new(&settings, slide, &description.camera, &geometry);
             light.movie = movie;
             lights.push(light);
         }
@@ -155,7 +155,7 @@ impl Scene {
     fn check_lights(&self) -> Result<()> {
         let view = self.description.render.view;
         ensure!(!self.lights.is_empty() || !view.needs_a_light(), "the view `{view}` shows a light, and there is none");
-        let shadow_views: usize = self.lights.iter().map(|light| light.views().count()).sum();
+        let shadow_views: usize = self.lights.iter().map(|light| light.shadow_split().count()).sum();
         limits::PLANNED_INSTANCES.check(self.geometry.instances.len() * (self.lights.len() + shadow_views))
     }
 
@@ -227,9 +227,9 @@ impl Scene {
 }
 
 /// A light as the chosen view needs it.
-fn as_shown(settings: &LightSettings, index: usize, render: &Render) -> LightSettings {
+fn as_shown(settings: &Light, index: usize, render: &RenderSettings) -> Light {
     let shows_depth = index == render.light && render.view.shows_depth();
-    LightSettings {
+    Light {
         shadow: shows_depth || (settings.shadow && render.view != View::Unshadowed),
         // Depth views and lessons in bias are about the receivers, so those must be in the map too.
         fit: if shows_depth || settings.bias.is_some() { settings.fit.max(Fit::Scene) } else { settings.fit },
@@ -239,7 +239,7 @@ fn as_shown(settings: &LightSettings, index: usize, render: &Render) -> LightSet
 
 type Slide = (Option<Arc<Picture>>, Option<Arc<Movie>>);
 
-fn slide_of(settings: &LightSettings, loader: &mut Loader<'_>) -> Result<Slide> {
+fn slide_of(settings: &Light, loader: &mut Loader<'_>) -> Result<Slide> {
     match (&settings.slide, settings.kind) {
         (Some(name), LightKind::Projector | LightKind::Spot) => match loader.movie(name)? {
             Some(movie) => Ok((Some(movie.first.clone()), Some(movie))),

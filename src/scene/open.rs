@@ -1,9 +1,9 @@
 //! From what the user typed to a scene.
 
 use super::choices::LightKind;
-use super::description::{Description, LightSettings};
+use super::description::{Description, Light};
 use super::{Scene, builtin_scenes, file, staging};
-use crate::assets::import::{Assets, Loader, ModelFormat};
+use crate::assets::import::{AssetCache, Loader, ModelFormat};
 use crate::assets::{builtin, import, limits};
 use crate::choice::suggestion;
 use crate::error::{Context, Result, ensure, fail};
@@ -46,7 +46,7 @@ impl SceneSource {
     /// Loads the scene, telling `progress` of each step.
     pub fn open(&self, progress: &dyn Fn(&str)) -> Result<Scene> {
         let name = self.name.display().to_string();
-        let mut loader = Loader { assets: Assets::new(self.name.parent().unwrap_or(&self.name)), progress };
+        let mut loader = Loader { assets: AssetCache::new(self.name.parent().unwrap_or(&self.name)), progress };
         let (text, mut description) = self.describe(&name, &mut loader)?;
         if let Some(slide) = &self.slide {
             set_slide(&mut description, slide)?;
@@ -103,7 +103,7 @@ pub(crate) fn set_slide(description: &mut Description, picture: &Path) -> Result
     };
     match description.lights.iter_mut().find(|light| light.kind == LightKind::Projector) {
         Some(projector) => projector.slide = Some(name),
-        None => description.lights.push(LightSettings { slide: Some(name), fov: 30.0, ..LightSettings::default() }),
+        None => description.lights.push(Light { slide: Some(name), fov: 30.0, ..Light::default() }),
     }
     Ok(())
 }

@@ -1,19 +1,19 @@
 //! The features of a mesh and its material that decide which shader code draws them.
 
-use crate::assets::material::{Alpha, Divide, Material, Slot};
+use crate::assets::material::{AlphaMode, Divide, Material, TextureSlot};
 use crate::assets::mesh::Mesh;
 use glam::Vec3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct SurfaceFeatures {
-    /// A bit for each [`Slot`] that has a texture.
+    /// A bit for each [`TextureSlot`] that has a texture.
     pub textures: u32,
     /// By vertex or by instance.
     pub is_colored: bool,
     pub has_vertex_colors: bool,
     pub is_curved: bool,
     pub has_tangents: bool,
-    pub alpha: Alpha,
+    pub alpha: AlphaMode,
     pub transmits: bool,
     /// Whatever can be seen through is cut out.
     pub is_solid_part: bool,
@@ -25,7 +25,7 @@ pub struct SurfaceFeatures {
 impl SurfaceFeatures {
     pub fn of(mesh: &Mesh, material: &Material, is_tinted: bool) -> Self {
         let mut textures = 0;
-        for slot in Slot::ALL {
+        for slot in TextureSlot::ALL {
             // A mesh without texture coordinates has nowhere to put a texture.
             if material.texture(slot).is_some() && !mesh.details.is_empty() {
                 textures |= slot.bit();
@@ -36,7 +36,7 @@ impl SurfaceFeatures {
             is_colored: is_tinted || mesh.has_colors,
             has_vertex_colors: mesh.has_colors,
             is_curved: mesh.is_curved,
-            has_tangents: mesh.has_tangents && textures & Slot::Normal.bit() != 0,
+            has_tangents: mesh.has_tangents && textures & TextureSlot::Normal.bit() != 0,
             alpha: material.alpha,
             transmits: material.transmission > 0.0 && material.divide.is_none(),
             is_solid_part: false,
@@ -53,12 +53,12 @@ impl SurfaceFeatures {
 
     /// Such a surface tints the light, and is drawn after what is behind it.
     pub fn is_see_through(self) -> bool {
-        self.alpha == Alpha::Blend || self.transmits
+        self.alpha == AlphaMode::Blend || self.transmits
     }
 
     /// Whether a pass that wants only the shape can do without a fragment shader.
     pub fn is_solid(self) -> bool {
-        self.alpha == Alpha::Opaque && !self.transmits
+        self.alpha == AlphaMode::Opaque && !self.transmits
     }
 
     /// For a pass that wants only the shape: all that is left is what decides where it has holes.
@@ -66,9 +66,10 @@ impl SurfaceFeatures {
         if self.is_solid() {
             return Self::default();
         }
-        let of_glass = if self.transmits { Slot::Transmission.bit() | Slot::MetallicRoughness.bit() } else { 0 };
+        let of_glass =
+            if self.transmits { TextureSlot::Transmission.bit() | TextureSlot::MetallicRoughness.bit() } else { 0 };
         Self {
-            textures: self.textures & (Slot::BaseColor.bit() | of_glass),
+            textures: self.textures & (TextureSlot::BaseColor.bit() | of_glass),
             is_colored: self.has_vertex_colors,
             has_vertex_colors: self.has_vertex_colors,
             alpha: self.alpha,

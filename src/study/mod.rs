@@ -15,7 +15,7 @@ use crate::frame::context::{Frame, FramePipelines, SurfacePipelines};
 use crate::frame::passes::{deform, forward};
 use crate::frame::pipelines::key::PipelineKey;
 use crate::frame::resources::targets::TargetDesc;
-use crate::gpu::{Commands, Frames, Gpu, ImageRef};
+use crate::gpu::{Commands, Gpu, ImageRef, Recorder};
 use crate::plan::FramePlan;
 use crate::plan::lighting::Lighting;
 use crate::scene::choices::StoredDepth;
@@ -98,23 +98,23 @@ impl Study {
     ///
     /// # Safety
     /// As that. `keys` are for the frame's scene, and `write` has been called for it.
-    pub unsafe fn record(&self, frames: &mut Frames, frame: &Frame<'_>, keys: &StudyPipelines, picture: &ImageRef) {
-        let (slot, is_shaded) = (frames.slot(), frame.scene.description.render.view.is_shaded());
+    pub unsafe fn record(&self, recorder: &mut Recorder, frame: &Frame<'_>, keys: &StudyPipelines, picture: &ImageRef) {
+        let (slot, is_shaded) = (recorder.slot(), frame.scene.description.render.view.is_shaded());
         let frame = &Frame { background: if is_shaded { frame.background } else { Vec3::ZERO }, ..*frame };
         // SAFETY: passed on to the caller.
         unsafe {
-            deform::record(frames, frame);
-            frames.pass("shadow pass", |commands| switches::record_shadow_pass(commands, frame));
-            frame::finish_shadows(frames, frame);
-            frames.pass("forward pass", |commands| match &keys.shadow_map {
+            deform::record(recorder, frame);
+            recorder.pass("shadow pass", |commands| switches::record_shadow_pass(commands, frame));
+            frame::finish_shadows(recorder, frame);
+            recorder.pass("forward pass", |commands| match &keys.shadow_map {
                 Some(key) => tiles::record_view(commands, frame, key, picture),
                 None if is_shaded => forward::record(commands, frame, picture),
                 None => views::record(commands, frame, picture),
             });
             if has_overlays(frame.scene) {
-                frames.pass("overlays", |commands| self.record_overlays(commands, frame, keys, slot, picture));
+                recorder.pass("overlays", |commands| self.record_overlays(commands, frame, keys, slot, picture));
             }
-            frame::finish_picture(frames, frame, picture);
+            frame::finish_picture(recorder, frame, picture);
         }
     }
 

@@ -70,7 +70,7 @@ fn line_ends(scene: &Scene, plan: &FramePlan) -> Vec<[Vec3; 2]> {
             outlines.push((&planned.beam, DepthRange { near: 0.0, far: 0.1 * light.throw }, YELLOW));
             outlines.push((&planned.beam, DepthRange { near: 0.1 * light.throw, far: 0.99 * light.throw }, YELLOW));
         }
-        for fitted in planned.views.iter().filter_map(|view| view.fitted.as_ref()) {
+        for fitted in planned.shadow_views.iter().filter_map(|view| view.fitted.as_ref()) {
             outlines.push((&fitted.frustum, fitted.depth, CYAN));
         }
     }

@@ -41,7 +41,7 @@ pub fn view_pipeline(scene: &Scene, targets: &TargetDesc) -> PipelineKey {
 /// No rendering is in progress, and `picture` suits the frame's targets.
 pub unsafe fn record_view(commands: &Commands, frame: &Frame<'_>, key: &PipelineKey, picture: &ImageRef) {
     let light = frame.scene.description.render.light;
-    let views = &frame.plan.lights[light].views;
+    let views = &frame.plan.lights[light].shadow_views;
     let columns = (views.len() as f64).sqrt().ceil() as usize;
     let cell = picture.size.as_dvec2() / dvec2(columns as f64, views.len().div_ceil(columns) as f64);
     // SAFETY: each place lies in the picture.
@@ -67,7 +67,7 @@ pub unsafe fn record_view(commands: &Commands, frame: &Frame<'_>, key: &Pipeline
 pub unsafe fn draw_inset(commands: &Commands, frame: &Frame<'_>, key: &PipelineKey, place: Rect, scissor: vk::Rect2D) {
     let scale = place.size() / frame.atlas.layout.size.as_dvec2();
     for (light, planned) in frame.plan.lights.iter().enumerate() {
-        for (index, view) in planned.views.iter().enumerate().filter(|(_, view)| view.fitted.is_some()) {
+        for (index, view) in planned.shadow_views.iter().enumerate().filter(|(_, view)| view.fitted.is_some()) {
             let min = place.min + view.tile.corner.as_dvec2() * scale;
             let tile = Rect { min, max: min + view.tile.size.as_dvec2() * scale };
             // In a tiny window the panel can lay the inset out far past what any device takes for a viewport.
@@ -90,7 +90,7 @@ unsafe fn draw_tile(
     place: Rect,
     scissor: vk::Rect2D,
 ) {
-    let (tile, atlas_size) = (frame.plan.lights[light].views[view].tile, frame.atlas.layout.size.as_vec2());
+    let (tile, atlas_size) = (frame.plan.lights[light].shadow_views[view].tile, frame.atlas.layout.size.as_vec2());
     let constants = TileConstants {
         corner: tile.corner.as_vec2() / atlas_size,
         size: tile.size.as_vec2() / atlas_size,

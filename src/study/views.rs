@@ -59,7 +59,7 @@ pub unsafe fn record(commands: &Commands, frame: &Frame<'_>, picture: &ImageRef)
 /// plane or well past what it shines on.
 pub fn grey_range(frame: &Frame<'_>, index: usize) -> Vec2 {
     let light = &frame.scene.lights[index];
-    let depths = frame.plan.lights[index].views.iter().filter_map(|view| Some(view.fitted.as_ref()?.depth));
+    let depths = frame.plan.lights[index].shadow_views.iter().filter_map(|view| Some(view.fitted.as_ref()?.depth));
     let DepthRange { near, far } = depths.reduce(DepthRange::union).unwrap_or(DepthRange { near: 0.0, far: 1.0 });
     // A floor that runs to the horizon would leave everything near the light black.
     dvec2(near, light.settings.far.unwrap_or(far.min(near + 5.0 * light.throw))).as_vec2()

@@ -118,7 +118,7 @@ impl<'a> Stopwatch<'a> {
         self.drawn += 1;
         let (timed, frames) = (self.drawn.saturating_sub(WARM_UP_FRAMES), self.benchmark.frames.max(1));
         if timed == 0 || timed == frames {
-            renderer.frames.finish()?;
+            renderer.recorder.finish()?;
         }
         let interval = std::mem::replace(&mut self.last_lap, Instant::now()).elapsed();
         if timed == 0 {
@@ -127,7 +127,7 @@ impl<'a> Stopwatch<'a> {
         let count = f64::from(frames);
         self.intervals_ms.push(interval.as_secs_f64() * 1e3);
         self.cpu_ms += renderer.stats.cpu.as_secs_f64() * 1e3 / count;
-        for pass in &renderer.frames.passes {
+        for pass in &renderer.recorder.passes {
             if let Some(milliseconds) = pass.milliseconds {
                 self.passes.entry(pass.name).or_default().push(milliseconds);
             }
@@ -152,7 +152,7 @@ impl<'a> Stopwatch<'a> {
             frame_ms: FrameTimes { mean: mean(intervals), median: quantile(0.5), p99: quantile(0.99) },
             passes: self.passes.iter().map(|(&pass, times)| (pass.into(), mean(times))).collect(),
             statistics: renderer
-                .frames
+                .recorder
                 .passes
                 .iter()
                 .filter_map(|pass| Some((pass.name.into(), pass.statistics?)))

@@ -3,7 +3,7 @@
 use crate::projection::frustum::Pose;
 use crate::scene::Scene;
 use crate::scene::choices::LightKind;
-use crate::scene::description::{Description, LightSettings};
+use crate::scene::description::{Description, Light};
 use glam::{DMat3, DVec2, DVec3};
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -64,7 +64,7 @@ impl Move {
     }
 }
 
-fn place(settings: &mut LightSettings, position: DVec3, target: DVec3) {
+fn place(settings: &mut Light, position: DVec3, target: DVec3) {
     match settings.kind {
         LightKind::Sun => settings.direction = Some((target - position).normalize()),
         LightKind::Point => settings.position = Some(position),

@@ -83,7 +83,7 @@ impl Display {
 
         // All that a scene can make fail comes before the image is acquired, since that has to be presented.
         let frame = renderer.prepare(scene, FrameOptions { size, format, ..options })?;
-        let slot = renderer.frames.slot();
+        let slot = renderer.recorder.slot();
         if let Some((overlay, painter)) = &mut panel {
             painter.write_meshes(slot, overlay)?;
         }
@@ -100,7 +100,7 @@ impl Display {
             }
             // Read after write, by the presentation engine. The semaphore orders that, so no stage waits here.
             let presented = ImageUse::new(Stage::NONE, Access::NONE, vk::ImageLayout::PRESENT_SRC_KHR);
-            renderer.frames.commands().image_barrier(&target, ImageUse::COLOR_ATTACHMENT, presented);
+            renderer.recorder.commands().image_barrier(&target, ImageUse::COLOR_ATTACHMENT, presented);
             renderer.submit(frame, &[acquired.wait], &[acquired.signal])?;
             self.window.pre_present_notify();
             self.swapchain.present(acquired)?;

@@ -1,7 +1,7 @@
 //! Work on another thread, so that the window goes on drawing.
 
 use crate::error::{Error, Result};
-use crate::frame::resources::device_assets::Progress;
+use crate::frame::resources::device_assets::Checkpoint;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
@@ -16,7 +16,7 @@ pub struct Job<T> {
 }
 
 enum Message<T> {
-    Progress(String),
+    Checkpoint(String),
     Done(Result<T>),
 }
 
@@ -33,10 +33,11 @@ impl Drop for Thread {
 }
 
 impl<T: Send + 'static> Job<T> {
-    pub fn start(work: impl FnOnce(Progress<'_>) -> Result<T> + Send + 'static) -> Self {
+    pub fn start(work: impl FnOnce(Checkpoint<'_>) -> Result<T> + Send + 'static) -> Self {
         let (sender, messages) = channel();
         let thread = std::thread::spawn(move || {
-            let result = work(&|step| sender.send(Message::Progress(step.into())).map_err(|_| Error::new("abandoned")));
+            let result =
+                work(&|step| sender.send(Message::Checkpoint(step.into())).map_err(|_| Error::new("abandoned")));
             drop(sender.send(Message::Done(result)));
         });
         Self { progress: String::new(), started: Instant::now(), messages, thread: Thread(Some(thread)) }
@@ -53,7 +54,7 @@ impl<T: Send + 'static> Job<T> {
         let deadline = Instant::now() + patience;
         loop {
             match self.messages.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-                Ok(Message::Progress(step)) => self.progress = step,
+                Ok(Message::Checkpoint(step)) => self.progress = step,
                 Ok(Message::Done(result)) => return Some(result),
                 Err(RecvTimeoutError::Timeout) => return None,
                 Err(RecvTimeoutError::Disconnected) => return Some(Err(Error::new("loading stopped unexpectedly"))),

@@ -127,7 +127,7 @@ impl Painter {
         if (self.font.is_some() && changes.is_empty()) || self.font_pixels.pixels.is_empty() {
             return Ok(());
         }
-        renderer.frames.finish()?;
+        renderer.recorder.finish()?;
         self.font = None;
         let (gpu, size) = (&renderer.gpu, UVec2::from(self.font_pixels.size.map(|side| side as u32)));
         let mut uploader = Uploader::new(gpu)?;

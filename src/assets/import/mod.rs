@@ -13,7 +13,7 @@ pub use pictures::Colors;
 
 use super::environment::Environment;
 use super::limits::Limit;
-use super::material::{Slot, Texture};
+use super::material::{Texture, TextureSlot};
 use super::mesh::Mesh;
 use super::mesh_data::MeshData;
 use super::model::{Model, Part};
@@ -31,7 +31,7 @@ pub type Progress<'a> = &'a dyn Fn(&str);
 
 /// What a scene has loaded so far, so that nothing is read twice.
 #[derive(Clone, Default)]
-pub struct Assets {
+pub struct AssetCache {
     /// The scene's names are relative to this.
     pub folder: PathBuf,
     pub files: Vec<PathBuf>,
@@ -45,7 +45,7 @@ pub struct Assets {
     pixels: u64,
 }
 
-impl Assets {
+impl AssetCache {
     pub fn new(folder: &Path) -> Self {
         Self { folder: folder.into(), ..Self::default() }
     }
@@ -100,7 +100,7 @@ impl ModelFormat {
 }
 
 pub struct Loader<'a> {
-    pub assets: Assets,
+    pub assets: AssetCache,
     pub progress: Progress<'a>,
 }
 
@@ -166,7 +166,7 @@ impl Loader<'_> {
             texture.map(|name| self.picture_at(&files::beside(path.parent().unwrap_or(path), &name), Colors::Profiled));
         if let Some(picture) = picture.and_then(|picture| self.or_plain(picture)) {
             material.base_color = Vec4::ONE;
-            material.textures[Slot::BaseColor as usize] = Some(Texture::tiled(picture, Vec2::ONE));
+            material.textures[TextureSlot::BaseColor as usize] = Some(Texture::tiled(picture, Vec2::ONE));
         }
         let mesh = Mesh::new(&path.file_stem().unwrap_or_default().to_string_lossy(), data)?;
         Ok(Model { parts: vec![Part::new(Arc::new(mesh), Arc::new(material), DAffine3::IDENTITY)], ..Model::default() })

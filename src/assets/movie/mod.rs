@@ -27,7 +27,7 @@ struct Timeline {
     end: f64,
 }
 
-type Frames = Box<dyn Iterator<Item = Result<Picture>>>;
+type DecodedPictures = Box<dyn Iterator<Item = Result<Picture>>>;
 
 impl std::fmt::Debug for Movie {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -71,7 +71,7 @@ impl Movie {
     }
 
     /// Decodes from `wanted`, or from a frame before it, whose index it also returns.
-    fn frames_toward(&self, wanted: usize) -> Result<(Frames, usize)> {
+    fn frames_toward(&self, wanted: usize) -> Result<(DecodedPictures, usize)> {
         match self.picture_format {
             // Each frame is drawn over the last.
             Some(format) => Ok((Box::new(animated::frames(&self.path, format)?.map(|frame| Ok(frame?.0))), 0)),

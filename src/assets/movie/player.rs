@@ -1,6 +1,6 @@
 //! Decodes a movie on a thread of its own.
 
-use super::{Frames, Movie};
+use super::{DecodedPictures, Movie};
 use crate::assets::Picture;
 use crate::error::{Context, Error, Result};
 use std::sync::Arc;
@@ -61,7 +61,7 @@ impl Drop for Player {
 }
 
 struct Decoder {
-    frames: Option<Frames>,
+    frames: Option<DecodedPictures>,
     next: usize,
     last: Picture,
 }

@@ -1,6 +1,6 @@
 //! Video, through ffmpeg.
 
-use super::{Frames, LARGEST_SIDE, Timeline};
+use super::{DecodedPictures, LARGEST_SIDE, Timeline};
 use crate::assets::Picture;
 use crate::error::{Context, Result};
 use crate::ffmpeg::Ffmpeg;
@@ -66,7 +66,7 @@ pub fn first_frame(path: &Path) -> Result<Picture> {
 }
 
 /// Every frame that starts after `from` seconds.
-pub fn frames(path: &Path, from: Option<f64>, size: UVec2) -> Result<Frames> {
+pub fn frames(path: &Path, from: Option<f64>, size: UVec2) -> Result<DecodedPictures> {
     // They are renumbered to one a second, and asked for at that rate, so that none is dropped or doubled.
     let scale = format!("scale={}:{},settb=1,setpts=N", size.x, size.y);
     let options = ["-vf", &scale, "-r", "1", "-pix_fmt", "rgba", "-f", "rawvideo"];

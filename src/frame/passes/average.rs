@@ -3,14 +3,14 @@
 use crate::frame::context::Frame;
 use crate::frame::pipelines::key::{PipelineKey, shader};
 use crate::frame::resources::targets::TargetDesc;
-use crate::gpu::{Blend, Frames, ImageUse};
+use crate::gpu::{Blend, ImageUse, Recorder};
 use crate::shared::PICTURE_SET;
 use ash::vk::AttachmentLoadOp as Load;
 
 /// # Safety
 /// The sum of lights has been drawn, and no rendering is in progress. Unless this is the first of
 /// its frames, the one before it left the mean.
-pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
+pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>) {
     let targets = frame.targets;
     let (Some(sum), Some(mean), Some(key)) = (&targets.light_sum, &targets.mean, &frame.keys.average) else { return };
     let is_first = frame.frames_before == 0;
@@ -21,7 +21,7 @@ pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
     let before = if is_first { ImageUse::SAMPLED.discarded() } else { ImageUse::SAMPLED };
 
     // SAFETY: the pipeline was made for the mean, and for the sum's number of samples.
-    frames.pass("average", |commands| unsafe {
+    recorder.pass("average", |commands| unsafe {
         // Read after write: the shader reads what the lights added up to.
         commands.image_barrier(&sum.image, ImageUse::COLOR_ATTACHMENT, ImageUse::SAMPLED);
         // Write after read: the last frame's tone map may still be reading the mean.

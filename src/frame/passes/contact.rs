@@ -4,16 +4,16 @@ use super::shadow;
 use super::shadow::draw_casters;
 use crate::frame::context::{Frame, SurfacePipelines};
 use crate::frame::resources::targets::TargetDesc;
-use crate::gpu::{Frames, ImageUse};
+use crate::gpu::{ImageUse, Recorder};
 use crate::scene::Scene;
 use ash::vk;
 
 /// # Safety
 /// No rendering is in progress.
-pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
+pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>) {
     let Some(depths) = &frame.targets.contact_depth else { return };
     // SAFETY: the pipelines are made for this image's format, and each draw has its culling set.
-    frames.pass("contact pass", |commands| unsafe {
+    recorder.pass("contact pass", |commands| unsafe {
         // Write after read: the last frame's forward pass may still be sampling it.
         commands.image_barrier(depths, ImageUse::SAMPLED.discarded(), ImageUse::DEPTH_ATTACHMENT);
         commands.begin_depth(depths, depths.area(), vk::AttachmentLoadOp::CLEAR);

@@ -2,7 +2,7 @@
 
 use crate::frame::context::Frame;
 use crate::frame::pipelines::key::{LayoutKind, PipelineKey, shader};
-use crate::gpu::{Commands, Frames, ImageUse};
+use crate::gpu::{Commands, ImageUse, Recorder};
 use crate::plan::lights::ShadowView;
 use crate::scene::Scene;
 use crate::scene::choices::StoredDepth;
@@ -25,13 +25,14 @@ struct TileConstants {
 
 /// # Safety
 /// The shadow pass has just been recorded.
-pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
+pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>) {
     let (Some(moments), Some(key)) = (&frame.atlas.moments, &frame.keys.moments) else { return };
     let lights = frame.plan.lights.iter().filter(|light| light.filter.reads_moments());
-    let views: Vec<&ShadowView> = lights.flat_map(|light| &light.views).filter(|view| view.is_redrawn()).collect();
+    let views: Vec<&ShadowView> =
+        lights.flat_map(|light| &light.shadow_views).filter(|view| view.is_redrawn()).collect();
     let Some(pipeline) = frame.pipelines.get(key).filter(|_| !views.is_empty()) else { return };
     // SAFETY: both images rest in `SAMPLED`, and each tile lies within them.
-    frames.pass("moments", |commands| unsafe {
+    recorder.pass("moments", |commands| unsafe {
         // Read after write: the shadow pass showed its depths only to fragment shaders. This passes them on.
         commands.image_barrier(&frame.atlas.image, ImageUse::SAMPLED, DEPTHS_READ);
         // Write after read: the last frame's forward pass may still be sampling the moments.

@@ -4,27 +4,28 @@
 use super::shadow::draw_casters;
 use crate::frame::context::Frame;
 use crate::frame::resources::atlas::tile_area;
-use crate::gpu::{Commands, Frames, ImageRef, ImageUse};
+use crate::gpu::{Commands, ImageRef, ImageUse, Recorder};
 use crate::plan::lights::ShadowView;
 use ash::vk;
 
 /// # Safety
 /// The shadow pass has just been recorded.
-pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
+pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>) {
     let (atlas, Some(kept)) = (&frame.atlas.image, &frame.atlas.kept) else { return };
-    let views = frame.plan.lights.iter().flat_map(|light| &light.views).filter(|view| view.moving_draws.is_some());
+    let views =
+        frame.plan.lights.iter().flat_map(|light| &light.shadow_views).filter(|view| view.moving_draws.is_some());
     let (fresh, stale): (Vec<&ShadowView>, Vec<&ShadowView>) = views.partition(|view| view.draws.is_some());
     if fresh.is_empty() && stale.is_empty() {
         return;
     }
     // SAFETY: both images rest in `SAMPLED`, and are alike.
-    frames.pass("moving casters", |commands| unsafe {
+    recorder.pass("moving casters", |commands| unsafe {
         copy_tiles(commands, atlas, kept, &fresh);
         copy_tiles(commands, kept, atlas, &stale);
         // As in the shadow pass.
         commands.image_barrier(atlas, ImageUse::SAMPLED, ImageUse::DEPTH_ATTACHMENT);
         for (index, light) in frame.plan.lights.iter().enumerate() {
-            for view in light.views.iter().filter(|view| view.moving_draws.is_some()) {
+            for view in light.shadow_views.iter().filter(|view| view.moving_draws.is_some()) {
                 let _label = commands.label(&frame.light_name(index));
                 commands.begin_depth(atlas, tile_area(view.tile), vk::AttachmentLoadOp::LOAD);
                 commands.device().cmd_set_depth_bias(commands.raw(), 0.0, 0.0, -light.slope_bias);

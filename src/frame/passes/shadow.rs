@@ -41,13 +41,13 @@ pub unsafe fn record_with(commands: &Commands, frame: &Frame<'_>, before_view: &
         commands.image_barrier(atlas, ImageUse::SAMPLED, ImageUse::DEPTH_ATTACHMENT);
         commands.device().cmd_begin_rendering(commands.raw(), &rendering);
         for (index, light) in frame.plan.lights.iter().enumerate() {
-            if light.views.iter().all(|view| view.draws.is_none()) {
+            if light.shadow_views.iter().all(|view| view.draws.is_none()) {
                 continue;
             }
             let _label = commands.label(&frame.light_name(index));
             // Pushes each caster back by its own slope. Negative is away from the light, since depth is reversed.
             commands.device().cmd_set_depth_bias(commands.raw(), 0.0, 0.0, -light.slope_bias);
-            for (number, view) in light.views.iter().enumerate().filter(|(_, view)| view.draws.is_some()) {
+            for (number, view) in light.shadow_views.iter().enumerate().filter(|(_, view)| view.draws.is_some()) {
                 // A label lasts until it is dropped.
                 let _label = light.view_name(number).map(|name| commands.label(&name));
                 before_view(view);
@@ -101,7 +101,7 @@ pub unsafe fn draw_casters(commands: &Commands, frame: &Frame<'_>, draws: &[Draw
 
 /// Around every tile that is to be drawn, if any is.
 fn area_to_draw(frame: &Frame<'_>) -> Option<vk::Rect2D> {
-    let views = frame.plan.lights.iter().flat_map(|light| &light.views).filter(|view| view.draws.is_some());
+    let views = frame.plan.lights.iter().flat_map(|light| &light.shadow_views).filter(|view| view.draws.is_some());
     let corners = views.map(|view| (view.tile.corner, view.tile.corner + view.tile.size));
     let (min, max) = corners.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
     Some(rectangle(min, max))
@@ -109,7 +109,7 @@ fn area_to_draw(frame: &Frame<'_>) -> Option<vk::Rect2D> {
 
 pub fn pipelines(scene: &Scene) -> SurfacePipelines {
     let mut keys = SurfacePipelines::new();
-    if scene.lights.iter().all(|light| light.views().count() == 0) {
+    if scene.lights.iter().all(|light| light.shadow_split().count() == 0) {
         return keys;
     }
     for (index, surface) in scene.geometry.surfaces.iter().enumerate() {

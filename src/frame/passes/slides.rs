@@ -5,8 +5,8 @@ use crate::assets::Picture;
 use crate::assets::movie::Movie;
 use crate::assets::movie::player::Player;
 use crate::error::Result;
-use crate::frame::resources::device_assets::Assets;
-use crate::gpu::{Buffer, FRAMES_IN_FLIGHT, Frames, Gpu, Image, Place};
+use crate::frame::resources::device_assets::DeviceAssets;
+use crate::gpu::{Buffer, FRAMES_IN_FLIGHT, Gpu, Image, Place, Recorder};
 use crate::scene::Scene;
 use ash::vk::BufferUsageFlags as Usage;
 use std::sync::Arc;
@@ -28,12 +28,12 @@ struct Stream {
 
 impl MoviePass {
     /// Stages the frames for `time`. A live frame does not wait for them, and takes the newest that there is.
-    /// `frames` has begun.
+    /// `recorder` has begun.
     pub fn prepare(
         &mut self,
         gpu: &Gpu,
-        frames: &mut Frames,
-        assets: &Assets,
+        recorder: &mut Recorder,
+        assets: &DeviceAssets,
         scene: &Scene,
         time: f64,
         is_live: bool,
@@ -43,7 +43,7 @@ impl MoviePass {
             movies.filter_map(|movie| Some((movie, assets.slide(&movie.first)?))).collect();
         let is_wanted = |stream: &Stream| wanted.iter().any(|(_, slide)| Arc::ptr_eq(slide, &stream.slide));
         if !self.streams.iter().all(is_wanted) {
-            frames.finish()?;
+            recorder.finish()?;
             self.streams.retain(is_wanted);
         }
         for (movie, slide) in wanted {
@@ -56,7 +56,7 @@ impl MoviePass {
             // The file may have been replaced since it was opened.
             stream.pending.take_if(|picture| picture.size != stream.slide.size);
             if let Some(picture) = &stream.pending {
-                stream.staging[frames.slot()].write(&picture.rgba);
+                stream.staging[recorder.slot()].write(&picture.rgba);
             }
         }
         Ok(())
@@ -64,13 +64,13 @@ impl MoviePass {
 
     /// # Safety
     /// This frame has been prepared, and no rendering is in progress.
-    pub unsafe fn record(&self, frames: &mut Frames) {
+    pub unsafe fn record(&self, recorder: &mut Recorder) {
         let changed: Vec<&Stream> = self.streams.iter().filter(|stream| stream.pending.is_some()).collect();
         if changed.is_empty() {
             return;
         }
-        let slot = frames.slot();
-        frames.pass("slides", |commands| {
+        let slot = recorder.slot();
+        recorder.pass("slides", |commands| {
             for stream in changed {
                 // SAFETY: each staging buffer holds a frame of its slide's size.
                 unsafe { commands.refill(&stream.slide, &stream.staging[slot]) };

@@ -6,7 +6,7 @@ use crate::frame::pipelines::key::{PipelineKey, shader};
 use crate::frame::pipelines::vertex_input::VertexInput;
 use crate::frame::resources::atlas::{Atlas, TINT_FORMAT, tile_area};
 use crate::frame::resources::meshes::Stream;
-use crate::gpu::{Blend, Commands, Frames, ImageUse};
+use crate::gpu::{Blend, Commands, ImageUse, Recorder};
 use crate::plan::lights::ShadowView;
 use crate::scene::Scene;
 use crate::shared::MATERIAL_SET;
@@ -14,20 +14,20 @@ use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
 
 /// # Safety
 /// The shadow pass has been recorded, and no rendering is in progress.
-pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
+pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>) {
     let Some(tint) = &frame.atlas.tint else { return };
-    let mut views = frame.plan.lights.iter().flat_map(|light| &light.views);
+    let mut views = frame.plan.lights.iter().flat_map(|light| &light.shadow_views);
     if views.all(|view| view.glass_draws.is_empty()) {
         return;
     }
     // SAFETY: both atlases rest in `SAMPLED`, and have one size.
-    frames.pass("tint pass", |commands| unsafe {
+    recorder.pass("tint pass", |commands| unsafe {
         // Write after read: the last frame's forward pass may still be sampling the tint.
         commands.image_barrier(tint, ImageUse::SAMPLED, ImageUse::COLOR_ATTACHMENT);
         // The depths are only tested against, but that takes another layout.
         commands.image_barrier(&frame.atlas.image, ImageUse::SAMPLED, ImageUse::DEPTH_ATTACHMENT);
         for (index, light) in frame.plan.lights.iter().enumerate() {
-            for view in light.views.iter().filter(|view| !view.glass_draws.is_empty()) {
+            for view in light.shadow_views.iter().filter(|view| !view.glass_draws.is_empty()) {
                 let _label = commands.label(&frame.light_name(index));
                 draw_view(commands, frame, tint.view, view);
             }

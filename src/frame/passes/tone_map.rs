@@ -3,7 +3,7 @@
 use crate::frame::context::Frame;
 use crate::frame::pipelines::key::{PipelineKey, shader};
 use crate::frame::resources::targets::TargetDesc;
-use crate::gpu::{Frames, ImageRef, ImageUse};
+use crate::gpu::{ImageRef, ImageUse, Recorder};
 use crate::scene::Scene;
 use crate::scene::choices::Shading;
 use crate::shared::{PICTURE_SET, constant_id};
@@ -11,11 +11,11 @@ use ash::vk;
 
 /// # Safety
 /// The forward pass has been recorded, no rendering is in progress, and `picture` suits the frame's targets.
-pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>, picture: &ImageRef) {
+pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>, picture: &ImageRef) {
     let sum = frame.targets.mean.as_ref().or(frame.targets.light_sum.as_ref());
     let (Some(sum), Some(key)) = (sum, &frame.keys.tone_map) else { return };
     // SAFETY: the pipeline was made for this picture, and for the sum's number of samples.
-    frames.pass("tone map", |commands| unsafe {
+    recorder.pass("tone map", |commands| unsafe {
         // Read after write: the shader reads what the lights added up to.
         commands.image_barrier(&sum.image, ImageUse::COLOR_ATTACHMENT, ImageUse::SAMPLED);
         // Write after write: the last frame drew into the picture too. For a swapchain image, the

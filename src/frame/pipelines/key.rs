@@ -2,12 +2,12 @@
 //! get the same one.
 
 use super::vertex_input::VertexInput;
-use crate::assets::material::Alpha;
+use crate::assets::material::AlphaMode;
 use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{ImageRef, PipelineState};
 use crate::plan::lighting::LightFeatures;
 use crate::scene::choices::{LightKind, ShadowFilter};
-use crate::scene::light::ShadowViews;
+use crate::scene::light::ShadowSplit;
 use crate::scene::surface::SurfaceFeatures;
 use crate::shared;
 use crate::shared::constant_id;
@@ -121,8 +121,8 @@ impl Constants {
         self.set(constant_id::VERTEX_COLORS, surface.has_vertex_colors);
         self.set(constant_id::CURVED, surface.is_curved);
         self.set(constant_id::TANGENTS, surface.has_tangents);
-        self.set(constant_id::MASKED, surface.alpha == Alpha::Mask);
-        self.set(constant_id::BLENDED, surface.alpha == Alpha::Blend);
+        self.set(constant_id::MASKED, surface.alpha == AlphaMode::Mask);
+        self.set(constant_id::BLENDED, surface.alpha == AlphaMode::Blend);
         self.set(constant_id::TRANSMITS, surface.transmits);
         self.set(constant_id::SOLID_PART, surface.is_solid_part);
         self.set(constant_id::UNLIT, surface.is_unlit);
@@ -137,10 +137,10 @@ impl Constants {
             Some(LightKind::Sun) => shared::SUN,
             Some(LightKind::Point) => shared::POINT,
         };
-        let views = match light.map(|light| light.views) {
-            None | Some(ShadowViews::None) => shared::NO_VIEW,
-            Some(ShadowViews::One | ShadowViews::Sun(_)) => shared::ONE_VIEW,
-            Some(ShadowViews::Cube) => shared::CUBE,
+        let views = match light.map(|light| light.split) {
+            None | Some(ShadowSplit::None) => shared::NO_VIEW,
+            Some(ShadowSplit::One | ShadowSplit::Sun(_)) => shared::ONE_VIEW,
+            Some(ShadowSplit::Cube) => shared::CUBE,
         };
         let filter = match light.map(|light| light.filter) {
             Some(ShadowFilter::Hard) => shared::HARD,

@@ -39,7 +39,7 @@ impl AtlasDesc {
     fn of(scene: &Scene) -> Self {
         let mut tile_sizes = Vec::new();
         for light in scene.lights.iter() {
-            tile_sizes.extend(std::iter::repeat_n(light.settings.resolution, light.views().count()));
+            tile_sizes.extend(std::iter::repeat_n(light.settings.resolution, light.shadow_split().count()));
         }
         Self {
             tile_sizes,

@@ -17,11 +17,11 @@ use std::sync::Arc;
 const PIPELINES_WORTH_A_THREAD: usize = 6;
 
 /// Hears of each step, and can stop the work by failing.
-pub type Progress<'a> = &'a dyn Fn(&str) -> Result<()>;
+pub type Checkpoint<'a> = &'a dyn Fn(&str) -> Result<()>;
 
 /// A clone shares all of it, so another thread can load the next scene while this one is drawn.
 #[derive(Clone)]
-pub struct Assets {
+pub struct DeviceAssets {
     pub geometry: Option<Arc<(Meshes, Materials)>>,
     slides: Vec<(Arc<Picture>, Arc<Image>)>,
     pub environment: Option<(Arc<Environment>, Arc<Image>)>,
@@ -30,7 +30,7 @@ pub struct Assets {
     pub layouts: Arc<Layouts>,
 }
 
-impl Assets {
+impl DeviceAssets {
     pub fn new(gpu: &Gpu) -> Result<Self> {
         let layouts = Arc::new(Layouts::new(gpu)?);
         Ok(Self { geometry: None, slides: Vec::new(), environment: None, pipelines: Pipelines::default(), layouts })
@@ -45,7 +45,7 @@ impl Assets {
     }
 
     /// Makes those that are missing.
-    pub fn compile(&mut self, gpu: &Gpu, keys: &[&PipelineKey], progress: Progress<'_>) -> Result<()> {
+    pub fn compile(&mut self, gpu: &Gpu, keys: &[&PipelineKey], checkpoint: Checkpoint<'_>) -> Result<()> {
         let missing = self.pipelines.missing(keys);
         if missing.is_empty() {
             return Ok(());
@@ -53,7 +53,7 @@ impl Assets {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let threads = cores.min(missing.len().div_ceil(PIPELINES_WORTH_A_THREAD));
         for (round, keys) in missing.chunks(threads).enumerate() {
-            progress(&format!("compiling pipeline {} of {}", round * threads + 1, missing.len()))?;
+            checkpoint(&format!("compiling pipeline {} of {}", round * threads + 1, missing.len()))?;
             self.pipelines.make(gpu, &self.layouts, keys)?;
         }
         Ok(())

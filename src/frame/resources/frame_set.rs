@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::gpu::{Binding, Buffer, DescriptorSet, Gpu, Image, Place, Sampler, SetLayout};
 use crate::plan::camera::CameraPlan;
 use crate::projection::frustum::Lens;
-use crate::scene::description::Render;
+use crate::scene::description::RenderSettings;
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
@@ -101,11 +101,11 @@ impl FrameSet {
         Ok(Self { set, _layout: layout, uniforms })
     }
 
-    pub fn write(&mut self, render: &Render, camera: &CameraPlan, atlas_size: UVec2) {
+    pub fn write(&mut self, render: &RenderSettings, camera: &CameraPlan, atlas_size: UVec2) {
         let (frustum, forward) = (&camera.frustum, camera.frustum.pose.forward.as_vec3());
         self.uniforms.write(&[FrameUniforms {
             view_projection: camera.for_shaders(frustum.view_projection(camera.depth)),
-            view: camera.for_shaders(frustum.pose.view()),
+            view: camera.for_shaders(frustum.pose.view_matrix()),
             eye: if frustum.lens == Lens::Perspective { Vec4::W } else { -forward.extend(0.0) },
             forward,
             exposure: render.exposure as f32,

@@ -9,8 +9,8 @@ use crate::plan::lights::{LightPlan, ShadowView};
 use crate::projection::fitted_view::F32_ERROR;
 use crate::projection::frustum::{DepthRange, Lens};
 use crate::scene::Scene;
-use crate::scene::description::Render;
-use crate::scene::light::Light;
+use crate::scene::description::RenderSettings;
+use crate::scene::light::ResolvedLight;
 use crate::shared::MAX_VIEWS_PER_LIGHT;
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
@@ -94,15 +94,21 @@ pub struct ViewUniforms {
 }
 
 impl LightUniforms {
-    fn new(light: &Light, plan: &LightPlan, camera: &CameraPlan, render: &Render, atlas_size: UVec2) -> Self {
+    fn new(
+        light: &ResolvedLight,
+        plan: &LightPlan,
+        camera: &CameraPlan,
+        render: &RenderSettings,
+        atlas_size: UVec2,
+    ) -> Self {
         let (settings, pose) = (&light.settings, plan.source);
         let position = match plan.beam.lens {
             Lens::Perspective => (pose.position - camera.frustum.pose.position).extend(1.0),
             Lens::Orthographic => -pose.forward.extend(0.0),
         };
         let mut views = [ViewUniforms::zeroed(); MAX_VIEWS_PER_LIGHT as usize];
-        for (uniforms, view) in views.iter_mut().zip(&plan.views) {
-            *uniforms = ViewUniforms::new(view, &plan.views[0], light.tile_inset() as f32, camera, atlas_size);
+        for (uniforms, view) in views.iter_mut().zip(&plan.shadow_views) {
+            *uniforms = ViewUniforms::new(view, &plan.shadow_views[0], light.tile_inset() as f32, camera, atlas_size);
         }
         let bias = settings.bias.unwrap_or_default();
         Self {

@@ -1,7 +1,7 @@
 //! Materials on the device: a descriptor set each, as shaders/include/material.glsl reads it.
 
 use super::textures::{material_sampler, upload};
-use crate::assets::material::{Alpha, Material, Sampling, Slot, Texture};
+use crate::assets::material::{AlphaMode, Material, Sampling, Texture, TextureSlot};
 use crate::error::Result;
 use crate::gpu::{Binding, Buffer, DescriptorSet, Gpu, Image, Sampler, SetLayout, Uploader};
 use ash::vk;
@@ -12,7 +12,7 @@ use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 pub fn set_layout(gpu: &Gpu) -> Result<SetLayout> {
-    let bindings = [Binding::Uniforms, Binding::Textures(Slot::ALL.len() as u32)];
+    let bindings = [Binding::Uniforms, Binding::Textures(TextureSlot::ALL.len() as u32)];
     // SAFETY: the bindings are constant and valid.
     unsafe { SetLayout::new(gpu, "material set layout", &bindings) }
 }
@@ -29,7 +29,7 @@ pub struct MaterialUniforms {
     pub occlusion_strength: f32,
     pub transmission: f32,
     _padding: Vec3,
-    pub mappings: [UvMapping; Slot::ALL.len()],
+    pub mappings: [UvMapping; TextureSlot::ALL.len()],
 }
 
 #[repr(C)]
@@ -53,7 +53,7 @@ impl MaterialUniforms {
             occlusion_strength: material.occlusion_strength,
             transmission: material.transmission,
             _padding: Vec3::ZERO,
-            mappings: Slot::ALL.map(|slot| material.texture(slot).map_or(UvMapping::zeroed(), UvMapping::new)),
+            mappings: TextureSlot::ALL.map(|slot| material.texture(slot).map_or(UvMapping::zeroed(), UvMapping::new)),
         }
     }
 }
@@ -98,10 +98,10 @@ impl Materials {
             samplers: HashMap::new(),
         };
         for (index, material) in materials.iter().enumerate() {
-            let mut textures = [blank; Slot::ALL.len()];
-            for (descriptor, slot) in textures.iter_mut().zip(Slot::ALL) {
+            let mut textures = [blank; TextureSlot::ALL.len()];
+            for (descriptor, slot) in textures.iter_mut().zip(TextureSlot::ALL) {
                 if let Some(texture) = material.texture(slot) {
-                    let is_mask = slot == Slot::BaseColor && material.alpha == Alpha::Mask;
+                    let is_mask = slot == TextureSlot::BaseColor && material.alpha == AlphaMode::Mask;
                     let cutoff = if is_mask { Some(material.cutoff / material.base_color.w) } else { None };
                     *descriptor = uploaded.texture(uploader, texture, slot.is_color(), cutoff, warnings)?;
                 }

@@ -16,14 +16,14 @@ use super::context::{Frame, FramePipelines};
 use super::passes::deform::sets::DeformSets;
 use super::pipelines::key::LayoutKind;
 use crate::error::{Context, Result};
-use crate::gpu::{FRAMES_IN_FLIGHT, Frames, Gpu, Image, Sampler, StreamBuffer};
+use crate::gpu::{FRAMES_IN_FLIGHT, Gpu, Image, Recorder, Sampler, StreamBuffer};
 use crate::plan::FramePlan;
 use crate::projection::atlas::AtlasLayout;
 use crate::scene::Scene;
 use crate::scene::choices::SlideFilter;
 use ash::vk::BufferUsageFlags as Usage;
 use atlas::Atlas;
-use device_assets::Assets;
+use device_assets::DeviceAssets;
 use frame_set::FrameSet;
 use level_indices::LevelIndices;
 use light_sets::LightSets;
@@ -74,20 +74,20 @@ impl Resources {
     pub fn update(
         &mut self,
         gpu: &Gpu,
-        frames: &mut Frames,
-        assets: &Assets,
+        recorder: &mut Recorder,
+        assets: &DeviceAssets,
         scene: &Scene,
         targets: TargetDesc,
         slide_filter: SlideFilter,
     ) -> Result<()> {
         if !self.keeps_atlas(scene) {
-            frames.finish()?;
+            recorder.finish()?;
             self.sets = None;
             self.atlas = None;
             self.atlas = Some(Atlas::new(gpu, scene, &assets.layouts.samplers.nearest, &mut self.warnings)?);
         }
         if self.targets.as_ref().is_none_or(|own| own.desc != targets) {
-            frames.finish()?;
+            recorder.finish()?;
             self.sets = None;
             self.targets = None;
             self.targets = Some(Targets::new(gpu, targets, &assets.layouts.samplers).context("size")?);
@@ -95,14 +95,14 @@ impl Resources {
         let slides: Vec<Option<Arc<Image>>> =
             scene.lights.iter().map(|light| assets.slide(light.slide.as_ref()?).cloned()).collect();
         if !self.sets.as_ref().is_some_and(|sets| sets.suit(assets, &slides, slide_filter)) {
-            frames.finish()?;
+            recorder.finish()?;
             self.sets = None;
             let (atlas, targets) = (self.atlas.as_ref().expect(UPDATED), self.targets.as_ref().expect(UPDATED));
             self.sets = Some(Sets::new(gpu, assets, atlas, targets, slides, slide_filter)?);
         }
         let bending = assets.geometry.as_ref().filter(|_| !scene.geometry.deformed.is_empty());
         if self.deform_sets.as_ref().map(|(_, own)| Arc::as_ptr(own)) != bending.map(Arc::as_ptr) {
-            frames.finish()?;
+            recorder.finish()?;
             self.deform_sets = None;
             if let Some(geometry) = bending {
                 self.deform_sets = Some((DeformSets::new(gpu, &geometry.0).context(&scene.name)?, geometry.clone()));
@@ -112,9 +112,9 @@ impl Resources {
     }
 
     /// The scene's levels of detail have been made, if they are wanted.
-    pub fn update_levels(&mut self, gpu: &Gpu, frames: &mut Frames, scene: &Scene, are_wanted: bool) -> Result<()> {
+    pub fn update_levels(&mut self, gpu: &Gpu, recorder: &mut Recorder, scene: &Scene, are_wanted: bool) -> Result<()> {
         if self.level_indices.as_ref().is_some_and(|own| !Arc::ptr_eq(&own.geometry, &scene.geometry)) {
-            frames.finish()?;
+            recorder.finish()?;
             self.level_indices = None;
         }
         if are_wanted && self.level_indices.is_none() {
@@ -141,7 +141,7 @@ impl Resources {
     pub fn frame<'a>(
         &'a self,
         slot: usize,
-        assets: &'a Assets,
+        assets: &'a DeviceAssets,
         scene: &'a Scene,
         plan: &'a FramePlan,
         keys: &'a FramePipelines,
@@ -176,7 +176,7 @@ impl Resources {
 impl Sets {
     fn new(
         gpu: &Gpu,
-        assets: &Assets,
+        assets: &DeviceAssets,
         atlas: &Atlas,
         targets: &Targets,
         slides: Vec<Option<Arc<Image>>>,
@@ -211,7 +211,7 @@ impl Sets {
         Ok(Self { per_frame, slides, environment, slide_filter, _slide_sampler: sampler })
     }
 
-    fn suit(&self, assets: &Assets, slides: &[Option<Arc<Image>>], slide_filter: SlideFilter) -> bool {
+    fn suit(&self, assets: &DeviceAssets, slides: &[Option<Arc<Image>>], slide_filter: SlideFilter) -> bool {
         let address = |slide: &Option<Arc<Image>>| slide.as_ref().map(Arc::as_ptr);
         let environment = assets.environment.as_ref().map(|(_, image)| Arc::as_ptr(image));
         self.slide_filter == slide_filter

@@ -114,7 +114,7 @@ fn a_steady_frame_makes_nothing_and_waits_only_for_its_own_slot() {
                 let expected = ["waiting for the GPU", "beginning commands", "submitting commands"];
                 assert_eq!(gpu.faults().calls, expected);
                 // The glass is drawn again only in the frames in which its light's view has changed.
-                let passes = renderer.frames.passes.iter().map(|pass| pass.name).filter(|&name| name != "tint pass");
+                let passes = renderer.recorder.passes.iter().map(|pass| pass.name).filter(|&name| name != "tint pass");
                 assert_eq!(
                     passes.collect::<Vec<_>>(),
                     ["shadow pass", "contact pass", "forward pass", "haze", "tone map"]

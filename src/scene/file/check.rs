@@ -3,7 +3,7 @@
 use super::Problem;
 use crate::assets::limits;
 use crate::assets::limits::LARGEST_LENGTH;
-use crate::scene::description::{Camera, Description, LightSettings, Object, Render};
+use crate::scene::description::{Camera, Description, Light, Object, RenderSettings};
 use glam::DVec3;
 use std::ops::RangeInclusive;
 
@@ -30,7 +30,7 @@ pub fn check(description: &Description) -> Checked {
     Ok(())
 }
 
-fn check_render(render: &Render, lights: usize) -> Checked {
+fn check_render(render: &RenderSettings, lights: usize) -> Checked {
     require(".msaa", matches!(render.msaa, None | Some(1 | 4)), "must be 1 or 4")?;
     within(".ambient", render.ambient.0.to_array(), BRIGHTNESS)?;
     within(".environment_intensity", [render.environment_intensity], BRIGHTNESS)?;
@@ -50,7 +50,7 @@ fn check_camera(camera: &Camera) -> Checked {
     within(".orthographic", camera.orthographic, LENGTH)
 }
 
-fn check_light(light: &LightSettings) -> Checked {
+fn check_light(light: &Light) -> Checked {
     check_aim(light.position, light.target)?;
     within(".direction", coordinates(light.direction), COORDINATE)?;
     require(

@@ -6,7 +6,7 @@ mod overrides;
 pub use check::check;
 pub use overrides::apply_overrides;
 
-use super::description::{Description, LightSettings, Object, VERSION};
+use super::description::{Description, Light, Object, VERSION};
 use crate::choice::suggestion;
 use crate::error::{Context, Error, Result};
 use std::fmt::Display;
@@ -149,11 +149,8 @@ fn line_at(offset: usize, text: &str) -> usize {
 
 /// The text of a scene file, without the keys that are at their defaults.
 pub fn to_text(description: &Description) -> Result<String> {
-    let full = Description {
-        lights: vec![LightSettings::default()],
-        objects: vec![Object::default()],
-        ..Description::default()
-    };
+    let full =
+        Description { lights: vec![Light::default()], objects: vec![Object::default()], ..Description::default() };
     let defaults = Table::try_from(full).context("the scene")?;
     let mut table =
         Table::try_from(Description { version: Some(VERSION), ..description.clone() }).context("the scene")?;

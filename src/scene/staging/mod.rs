@@ -6,7 +6,7 @@ mod subject;
 mod trial;
 
 use super::assembly::assemble;
-use super::description::{Camera, Color, Description, LightSettings, Object, Scale};
+use super::description::{Camera, Color, Description, Light, Object, Scale};
 use crate::assets::import::Loader;
 use crate::assets::model::{Animation, Model};
 use crate::assets::shapes::Shape;
@@ -41,7 +41,7 @@ pub fn staged(name: &str, has_slide: bool, loader: &mut Loader<'_>) -> Result<De
     if let Some(camera) = own_camera {
         // A file with a camera is a composed scene, and a backdrop could stand in its way.
         if wants_projector {
-            scene.lights.push(LightSettings { fov: camera.fov.min(100.0), ..LightSettings::default() });
+            scene.lights.push(Light { fov: camera.fov.min(100.0), ..Light::default() });
         }
         return Ok(Description { camera, ..scene });
     }
@@ -57,12 +57,12 @@ pub fn staged(name: &str, has_slide: bool, loader: &mut Loader<'_>) -> Result<De
     }
     scene.camera = framing(&subject);
     if wants_projector {
-        scene.lights.push(LightSettings {
+        scene.lights.push(Light {
             position: Some(standing(&subject, dvec3(-0.12, 0.42, 0.9), PROJECTOR_FOV, 1.0, 1.15)),
             target: Some(subject.center()),
             fov: PROJECTOR_FOV,
             intensity: if has_slide { 1.7 } else { 1.2 },
-            ..LightSettings::default()
+            ..Light::default()
         });
     }
 
@@ -138,6 +138,6 @@ fn standing(bounds: &Aabb, toward: DVec3, fov: f64, aspect: f64, margin: f64) ->
     let tangent = (fov.to_radians() / 2.0).tan();
     let corners = crate::projection::bounds::Cuboid::new(bounds, &glam::DAffine3::IDENTITY).corners();
     let needed =
-        corners.map(|corner| pose.to_view(corner)).map(|p| (p.x.abs() / aspect).max(p.y.abs()) / tangent - p.z);
+        corners.map(|corner| pose.to_view_space(corner)).map(|p| (p.x.abs() / aspect).max(p.y.abs()) / tangent - p.z);
     bounds.center() + toward * margin * needed.into_iter().fold(0.0, f64::max)
 }

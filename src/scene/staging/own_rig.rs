@@ -2,24 +2,23 @@
 
 use crate::assets::rig::{RigCamera, RigLight, RigSource};
 use crate::scene::choices::LightKind;
-use crate::scene::description::{Camera, Color, LightSettings};
+use crate::scene::description::{Camera, Color, Light};
 
 pub fn camera(own: RigCamera) -> Camera {
     let RigCamera { position, target, roll, fov, orthographic } = own;
     Camera { position: Some(position), target: Some(target), roll, fov, orthographic }
 }
 
-pub fn light(own: RigLight) -> LightSettings {
-    let plain = LightSettings { color: Color(own.color), intensity: own.intensity, ..LightSettings::default() };
-    let placed =
-        LightSettings { position: Some(own.position), throw: Some(own.throw), range: own.range, ..plain.clone() };
+pub fn light(own: RigLight) -> Light {
+    let plain = Light { color: Color(own.color), intensity: own.intensity, ..Light::default() };
+    let placed = Light { position: Some(own.position), throw: Some(own.throw), range: own.range, ..plain.clone() };
     match own.source {
-        RigSource::Point => LightSettings { kind: LightKind::Point, ..placed },
+        RigSource::Point => Light { kind: LightKind::Point, ..placed },
         RigSource::Spot { fov, inner_fov } => {
-            LightSettings { kind: LightKind::Spot, target: Some(own.target), fov, inner_fov: Some(inner_fov), ..placed }
+            Light { kind: LightKind::Spot, target: Some(own.target), fov, inner_fov: Some(inner_fov), ..placed }
         }
         RigSource::Sun => {
-            LightSettings { kind: LightKind::Sun, direction: Some((own.target - own.position).normalize()), ..plain }
+            Light { kind: LightKind::Sun, direction: Some((own.target - own.position).normalize()), ..plain }
         }
     }
 }

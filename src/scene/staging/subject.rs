@@ -1,7 +1,7 @@
 //! What there is to know of a bare model before it is staged.
 
 use crate::assets::limits::LARGEST_LENGTH;
-use crate::assets::material::Slot;
+use crate::assets::material::TextureSlot;
 use crate::assets::model::Model;
 use crate::projection::bounds::Aabb;
 use glam::{DVec2, Vec2, Vec3, vec2};
@@ -32,9 +32,10 @@ pub fn look(model: &Model) -> (f32, f32) {
     for (room, part) in boxes.step_by(1 + model.parts.len() / 64) {
         let (material, details) = (&part.material, &part.mesh.details);
         let painted = details.get(details.len() / 2).map_or(1.0, |detail| f32::from(detail.color[1]) / 65535.0);
-        let texture = material.texture(Slot::BaseColor).map_or(Vec3::ONE, |texture| texture.picture.mean());
+        let texture = material.texture(TextureSlot::BaseColor).map_or(Vec3::ONE, |texture| texture.picture.mean());
         let color = material.base_color.truncate() * texture * painted;
-        let packed = material.texture(Slot::MetallicRoughness).map_or(Vec3::ONE, |texture| texture.picture.mean());
+        let packed =
+            material.texture(TextureSlot::MetallicRoughness).map_or(Vec3::ONE, |texture| texture.picture.mean());
         let polish = 1.0 - (material.roughness * packed.y).powi(2);
         let polished_metal = if material.unlit { 0.0 } else { material.metallic * packed.z * polish };
         sum += vec2(color.dot(Vec3::new(0.2, 0.7, 0.1)), polished_metal).as_dvec2() * room.radius().powi(2);

@@ -2,9 +2,9 @@
 
 use crate::projection::bounds::Side;
 use crate::scene::choices::LightKind;
-use crate::scene::description::{Camera, LightSettings};
+use crate::scene::description::{Camera, Light};
 use crate::scene::geometry::Geometry;
-use crate::scene::light::Light;
+use crate::scene::light::ResolvedLight;
 use crate::scene::trace::Tracer;
 use glam::{DVec3, dvec2};
 
@@ -57,16 +57,16 @@ impl<'a> Trial<'a> {
 
     /// How brightly the lights fall on the brightest fifth of what the camera sees, and on the brightest
     /// thirtieth. `None` if it sees nothing solid.
-    pub fn illumination(&self, camera: &Camera, lights: &[LightSettings]) -> Option<[f64; 2]> {
-        let lights: Vec<Light> =
-            lights.iter().map(|settings| Light::new(settings, None, camera, self.geometry)).collect();
+    pub fn illumination(&self, camera: &Camera, lights: &[Light]) -> Option<[f64; 2]> {
+        let lights: Vec<ResolvedLight> =
+            lights.iter().map(|settings| ResolvedLight::new(settings, None, camera, self.geometry)).collect();
         let at = |(point, normal): (DVec3, DVec3)| lights.iter().map(|light| self.arriving(light, point, normal)).sum();
         let mut levels: Vec<f64> = self.seen_by(camera).into_iter().map(at).collect();
         levels.sort_by(f64::total_cmp);
         Some([*levels.get(levels.len() * 4 / 5)?, levels[levels.len() * 29 / 30]])
     }
 
-    fn arriving(&self, light: &Light, point: DVec3, normal: DVec3) -> f64 {
+    fn arriving(&self, light: &ResolvedLight, point: DVec3, normal: DVec3) -> f64 {
         let (settings, axis) = (&light.settings, (light.target - light.position).normalize());
         let (to_light, distance) = match settings.kind {
             LightKind::Sun => (-axis, f64::INFINITY),

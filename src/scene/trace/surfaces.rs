@@ -1,7 +1,7 @@
 //! What a material does to a ray that meets it.
 
 use crate::assets::Picture;
-use crate::assets::material::{Alpha, Filter, Slot, Texture, Wrap};
+use crate::assets::material::{AlphaMode, Filter, Texture, TextureSlot, Wrap};
 use crate::assets::picture::to_linear;
 use crate::scene::geometry::Geometry;
 use crate::shared::SOLID;
@@ -17,25 +17,25 @@ pub fn passed_by(geometry: &Geometry, instance: u32, triangle: u32, weights: Vec
     }
     let corners = mesh.triangles()[triangle as usize].map(|corner| mesh.details.get(corner as usize));
     let corners = || corners.into_iter().flatten().zip(weights.to_array());
-    let texel = |slot: Slot| match material.texture(slot).filter(|_| !mesh.details.is_empty()) {
+    let texel = |slot: TextureSlot| match material.texture(slot).filter(|_| !mesh.details.is_empty()) {
         Some(texture) => {
             let uv: Vec2 = corners().map(|(corner, weight)| corner.uvs[texture.uv_set] * weight).sum();
             sampled(texture, texture.transform.transform_point2(uv), slot.is_color())
         }
         None => Vec4::ONE,
     };
-    let mut color = material.base_color * texel(Slot::BaseColor) * instance.tint.extend(1.0);
+    let mut color = material.base_color * texel(TextureSlot::BaseColor) * instance.tint.extend(1.0);
     if mesh.has_colors {
         color *=
             corners().map(|(corner, weight)| Vec4::from(corner.color.map(f32::from)) / 65535.0 * weight).sum::<Vec4>();
     }
     let alpha = match material.alpha {
-        Alpha::Opaque => 1.0,
-        Alpha::Mask => f32::from(color.w >= material.cutoff),
-        Alpha::Blend => color.w.clamp(0.0, 1.0),
+        AlphaMode::Opaque => 1.0,
+        AlphaMode::Mask => f32::from(color.w >= material.cutoff),
+        AlphaMode::Blend => color.w.clamp(0.0, 1.0),
     };
-    let metallic = material.metallic * texel(Slot::MetallicRoughness).z;
-    let glass = material.transmission * texel(Slot::Transmission).x * (1.0 - metallic);
+    let metallic = material.metallic * texel(TextureSlot::MetallicRoughness).z;
+    let glass = material.transmission * texel(TextureSlot::Transmission).x * (1.0 - metallic);
     (f64::from(alpha * (1.0 - glass)) < SOLID)
         .then(|| 1.0 - alpha + alpha * glass * color.truncate().clamp(Vec3::ZERO, Vec3::ONE))
 }

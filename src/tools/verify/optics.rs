@@ -3,7 +3,7 @@
 
 use crate::scene::Scene;
 use crate::scene::choices::LightKind;
-use crate::scene::light::Light;
+use crate::scene::light::ResolvedLight;
 use glam::{DVec2, DVec3, dvec2};
 
 /// Right, up and forward.
@@ -45,13 +45,13 @@ impl Eye {
 }
 
 pub struct Beam<'a> {
-    light: &'a Light,
+    light: &'a ResolvedLight,
     position: DVec3,
     axes: [DVec3; 3],
 }
 
 impl<'a> Beam<'a> {
-    pub fn new(light: &'a Light, eye: DVec3, time: f64) -> Self {
+    pub fn new(light: &'a ResolvedLight, eye: DVec3, time: f64) -> Self {
         let (position, target) = light.aim(time);
         Self { light, position: position - eye, axes: axes(position, target, light.settings.roll) }
     }

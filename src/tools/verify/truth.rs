@@ -3,7 +3,7 @@
 use super::optics::{Beam, Eye};
 use crate::error::{Context, Error, Result};
 use crate::scene::Scene;
-use crate::scene::light::Light;
+use crate::scene::light::ResolvedLight;
 use crate::scene::trace::Tracer;
 use glam::{DVec2, DVec3, Vec3, dvec2};
 
@@ -26,7 +26,7 @@ impl Truth {
 }
 
 pub struct Oracle<'a> {
-    light: &'a Light,
+    light: &'a ResolvedLight,
     eye: Eye,
     beam: Beam<'a>,
     tracer: Tracer<'a>,

@@ -99,7 +99,7 @@ fn timers(ui: &mut Ui, renderer: &Renderer, frame_ms: &VecDeque<f32>) {
 
     let (cpu, work) = (renderer.stats.cpu, renderer.stats.workload);
     let mut lines = vec![format!("frame        {mean:7.2} ms {:4.0} fps", 1e3 / mean)];
-    for pass in &renderer.frames.passes {
+    for pass in &renderer.recorder.passes {
         let milliseconds = pass.milliseconds.map_or(String::new(), |time| format!("{time:7.2} ms"));
         lines.push(format!("{:13}{milliseconds}", pass.name));
         if let Some(work) = pass.statistics {

@@ -5,8 +5,8 @@ use crate::assets::material::Divide;
 use crate::choice::Choice;
 use crate::scene::Scene;
 use crate::scene::choices::{LightKind, ShadowFilter};
-use crate::scene::description::{Bias, LightSettings, Render, Study};
-use crate::scene::light::Light;
+use crate::scene::description::{Bias, Light, RenderSettings, Switches};
+use crate::scene::light::ResolvedLight;
 use crate::viewer::actions::Action;
 use crate::viewer::session::Session;
 use egui::{CollapsingHeader, ComboBox, DragValue, Grid, Slider, Ui};
@@ -87,7 +87,7 @@ fn scene_menu(ui: &mut Ui, scene: &Scene, actions: &mut Vec<Action>) {
     });
 }
 
-fn switches(ui: &mut Ui, study: &mut Study, divides: &mut [(usize, Divide)]) {
+fn switches(ui: &mut Ui, study: &mut Switches, divides: &mut [(usize, Divide)]) {
     Grid::new("flags").show(ui, |ui| {
         ui.checkbox(&mut study.flip_y, "flip Y");
         ui.checkbox(&mut study.half_texel, "half texel");
@@ -112,7 +112,7 @@ fn switches(ui: &mut Ui, study: &mut Study, divides: &mut [(usize, Divide)]) {
     }
 }
 
-fn shadow(ui: &mut Ui, settings: &mut LightSettings, light: &Light) {
+fn shadow(ui: &mut Ui, settings: &mut Light, light: &ResolvedLight) {
     row(ui, "shadow", |ui| ui.checkbox(&mut settings.shadow, ""));
     row(ui, "filter", |ui| menu(ui, "filter", &mut settings.filter));
     if settings.filter == ShadowFilter::Area {
@@ -157,7 +157,7 @@ fn shadow(ui: &mut Ui, settings: &mut LightSettings, light: &Light) {
     }
 }
 
-fn beam(ui: &mut Ui, settings: &mut LightSettings, light: &Light) {
+fn beam(ui: &mut Ui, settings: &mut Light, light: &ResolvedLight) {
     let point = |ui: &mut Ui, point: &mut DVec3, speed: f64| {
         point
             .as_mut()
@@ -192,7 +192,7 @@ fn beam(ui: &mut Ui, settings: &mut LightSettings, light: &Light) {
     });
 }
 
-fn picture(ui: &mut Ui, render: &mut Render) {
+fn picture(ui: &mut Ui, render: &mut RenderSettings) {
     row(ui, "slide filter", |ui| {
         ComboBox::from_id_salt("slide filter")
             .selected_text(render.slide_filter.map_or("default", Choice::name))

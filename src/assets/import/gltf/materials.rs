@@ -4,10 +4,10 @@ use super::specular_glossiness::SpecularGlossiness;
 use super::textures::{Textures, reference};
 use super::{Document, entry_at, extension, valid};
 use crate::assets::import::Loader;
-use crate::assets::material::{Alpha, Material, Slot, Texture};
+use crate::assets::material::{AlphaMode, Material, Texture, TextureSlot};
 use crate::error::{Context, Result, ensure};
 use glam::{Vec3, Vec4};
-use gltf_json::material::AlphaMode;
+use gltf_json::material::AlphaMode as FileAlphaMode;
 use gltf_json::texture;
 use gltf_json::validation::Checked;
 use serde::Deserialize;
@@ -52,12 +52,12 @@ impl Materials {
             };
             // Exporters call much "blended" that is not, and blending has no depth test within a mesh.
             let is_solid = |texture: &Texture| texture.picture.is_opaque();
-            let is_blended_in_vain = material.alpha == Alpha::Blend
+            let is_blended_in_vain = material.alpha == AlphaMode::Blend
                 && material.base_color.w >= 1.0
                 && !has_vertex_alpha
-                && material.texture(Slot::BaseColor).is_none_or(is_solid);
+                && material.texture(TextureSlot::BaseColor).is_none_or(is_solid);
             if is_blended_in_vain {
-                material.alpha = Alpha::Opaque;
+                material.alpha = AlphaMode::Opaque;
             }
             self.materials.insert(key, Arc::new(material));
         }
@@ -83,7 +83,7 @@ impl Materials {
             reference(&source.emissive_texture),
             reference(&glass.transmission_texture),
         ];
-        let mut textures: [Option<Texture>; Slot::ALL.len()] = Default::default();
+        let mut textures: [Option<Texture>; TextureSlot::ALL.len()] = Default::default();
         for (texture, reference) in textures.iter_mut().zip(references) {
             *texture = reference.map(|reference| self.textures.get(loader, document, reference)).transpose()?.flatten();
         }
@@ -91,25 +91,26 @@ impl Materials {
         let strength =
             extensions.and_then(|all| all.emissive_strength.as_ref()).map_or(1.0, |given| given.emissive_strength.0);
         // A factor that was meant to scale a texture is wrong without it, and would make a surface glow.
-        let kept = |slot: Slot| f32::from(references[slot as usize].is_none() || textures[slot as usize].is_some());
+        let kept =
+            |slot: TextureSlot| f32::from(references[slot as usize].is_none() || textures[slot as usize].is_some());
         let mut material = Material {
             name: source.name.clone().unwrap_or_else(|| "unnamed".into()),
             base_color: Vec4::from(pbr.base_color_factor.0),
-            metallic: pbr.metallic_factor.0.clamp(0.0, 1.0) * kept(Slot::MetallicRoughness),
+            metallic: pbr.metallic_factor.0.clamp(0.0, 1.0) * kept(TextureSlot::MetallicRoughness),
             roughness: pbr.roughness_factor.0.clamp(0.0, 1.0),
-            emissive: Vec3::from(source.emissive_factor.0) * strength * kept(Slot::Emissive),
+            emissive: Vec3::from(source.emissive_factor.0) * strength * kept(TextureSlot::Emissive),
             normal_scale: normal.map_or(1.0, |info| info.scale),
             occlusion_strength: occlusion.map_or(1.0, |info| info.strength.0.clamp(0.0, 1.0)),
             alpha: match valid(source.alpha_mode, "the alpha mode")? {
-                AlphaMode::Opaque => Alpha::Opaque,
-                AlphaMode::Mask => Alpha::Mask,
-                AlphaMode::Blend => Alpha::Blend,
+                FileAlphaMode::Opaque => AlphaMode::Opaque,
+                FileAlphaMode::Mask => AlphaMode::Mask,
+                FileAlphaMode::Blend => AlphaMode::Blend,
             },
             cutoff: source
                 .alpha_cutoff
-                .filter(|_| source.alpha_mode == Checked::Valid(AlphaMode::Mask))
+                .filter(|_| source.alpha_mode == Checked::Valid(FileAlphaMode::Mask))
                 .map_or(0.5, |cutoff| cutoff.0),
-            transmission: glass.transmission_factor.clamp(0.0, 1.0) * kept(Slot::Transmission),
+            transmission: glass.transmission_factor.clamp(0.0, 1.0) * kept(TextureSlot::Transmission),
             double_sided: source.double_sided,
             unlit: extensions.is_some_and(|all| all.unlit.is_some()),
             textures,

@@ -9,7 +9,7 @@ use crate::assets::animation::deformable::Deformable;
 use crate::assets::animation::skeleton::{Clip, Skeleton};
 use crate::assets::import::Loader;
 use crate::assets::limits;
-use crate::assets::material::{Material, Slot};
+use crate::assets::material::{Material, TextureSlot};
 use crate::assets::mesh::Mesh;
 use crate::assets::model::{Model, Part, Rigging};
 use crate::error::{Context, Result, ensure};
@@ -118,7 +118,7 @@ fn surfaces(
         let has_vertex_alpha = data.colors.iter().any(|color| color.w < 1.0);
         let material =
             meshes.materials.get(loader, document, primitive.material.as_ref().map(Index::value), has_vertex_alpha)?;
-        if material.texture(Slot::Normal).is_none() {
+        if material.texture(TextureSlot::Normal).is_none() {
             data.tangents.clear();
         }
         surfaces.push((Arc::new(Mesh::new(&name, data)?), material, deformable));

@@ -3,7 +3,7 @@
 use super::Document;
 use super::textures::{Textures, reference};
 use crate::assets::import::Loader;
-use crate::assets::material::{Material, Slot, Texture};
+use crate::assets::material::{Material, Texture, TextureSlot};
 use crate::assets::picture::{to_linear, to_srgb};
 use crate::error::Result;
 use glam::{UVec2, Vec3, Vec4};
@@ -47,8 +47,8 @@ impl SpecularGlossiness {
             material.base_color = color.extend(diffuse.w);
             material.metallic = metallic;
             material.roughness = 1.0 - glossiness;
-            material.textures[Slot::BaseColor as usize] = diffuse_map;
-            material.textures[Slot::MetallicRoughness as usize] = None;
+            material.textures[TextureSlot::BaseColor as usize] = diffuse_map;
+            material.textures[TextureSlot::MetallicRoughness as usize] = None;
             return Ok(());
         };
 
@@ -77,9 +77,9 @@ impl SpecularGlossiness {
         material.base_color = Vec3::ONE.extend(diffuse.w);
         material.metallic = 1.0;
         material.roughness = 1.0;
-        material.textures[Slot::BaseColor as usize] =
+        material.textures[TextureSlot::BaseColor as usize] =
             Some(Texture { picture: colors, ..diffuse_map.unwrap_or(specular_map.clone()) });
-        material.textures[Slot::MetallicRoughness as usize] = Some(Texture { picture: packed, ..specular_map });
+        material.textures[TextureSlot::MetallicRoughness as usize] = Some(Texture { picture: packed, ..specular_map });
         Ok(())
     }
 }

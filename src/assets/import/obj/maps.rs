@@ -2,7 +2,7 @@
 
 use super::statements::uncommented;
 use crate::assets::import::{Colors, Loader, files};
-use crate::assets::material::{Alpha, Sampling, Texture, Wrap};
+use crate::assets::material::{AlphaMode, Sampling, Texture, Wrap};
 use crate::error::{Result, ensure};
 use glam::{Affine2, UVec2, Vec2, Vec3, vec2};
 use std::path::{Path, PathBuf};
@@ -84,7 +84,7 @@ impl Map {
 }
 
 /// The colour with the map's alpha, or its grey if it has no alpha, and whether that is a cut-out.
-pub fn masked(loader: &mut Loader<'_>, color: Option<&Texture>, map: &Map) -> Option<(Texture, Alpha)> {
+pub fn masked(loader: &mut Loader<'_>, color: Option<&Texture>, map: &Map) -> Option<(Texture, AlphaMode)> {
     let mask = map.texture(loader, Colors::Raw)?;
     if color.is_some_and(|color| color.transform != mask.transform) {
         loader.warn(format!("{}: as `map_d` it takes the scale and offset of `map_Kd`", map.path.display()));
@@ -99,7 +99,10 @@ pub fn masked(loader: &mut Loader<'_>, color: Option<&Texture>, map: &Map) -> Op
     let picture = loader.or_plain(picture)?;
     let count = |alphas: std::ops::Range<u8>| picture.pixels().filter(|pixel| alphas.contains(&pixel[3])).count();
     let is_cut_out = count(32..224) <= count(0..32).min(picture.pixels().count() / 4);
-    Some((Texture { picture, ..color.unwrap_or(&mask).clone() }, if is_cut_out { Alpha::Mask } else { Alpha::Blend }))
+    Some((
+        Texture { picture, ..color.unwrap_or(&mask).clone() },
+        if is_cut_out { AlphaMode::Mask } else { AlphaMode::Blend },
+    ))
 }
 
 /// Exporters put normal maps and height maps under the same keywords. Only the first kind is blue.

@@ -6,7 +6,7 @@ use super::{maps, statements};
 use crate::assets::import::polygons::PLAIN_GREY;
 use crate::assets::import::{Colors, Loader, files};
 use crate::assets::limits;
-use crate::assets::material::{Alpha, Material, Slot};
+use crate::assets::material::{AlphaMode, Material, TextureSlot};
 use crate::error::{Result, ensure, fail};
 use glam::{DVec3, Vec3};
 use std::collections::HashMap;
@@ -149,7 +149,7 @@ impl Source {
         // Exporters disagree on which end is opaque, and none means to write something invisible.
         if let Some(opacity) = self.opacity.or(self.transparency.map(|tr| 1.0 - tr)).filter(|&d| d > 0.0 && d < 1.0) {
             material.base_color.w = opacity;
-            material.alpha = Alpha::Blend;
+            material.alpha = AlphaMode::Blend;
         }
 
         // They write black, or nothing, where a texture is the whole colour.
@@ -162,7 +162,7 @@ impl Source {
             self.opacity_map.as_ref().and_then(|map| maps::masked(loader, color.as_ref(), map))
         {
             color = Some(masked);
-            material.alpha = if material.alpha == Alpha::Blend { Alpha::Blend } else { alpha };
+            material.alpha = if material.alpha == AlphaMode::Blend { AlphaMode::Blend } else { alpha };
         }
         let glow = self.emissive_map.as_ref().map(|map| map.texture(loader, Colors::Profiled));
         material.emissive = match glow {
@@ -170,10 +170,10 @@ impl Source {
             Some(None) => Vec3::ZERO,
             Some(Some(_)) => factor(self.emissive),
         };
-        material.textures[Slot::BaseColor as usize] = color;
-        material.textures[Slot::Emissive as usize] = glow.flatten();
+        material.textures[TextureSlot::BaseColor as usize] = color;
+        material.textures[TextureSlot::Emissive as usize] = glow.flatten();
         if let Some(map) = &self.bump_map {
-            material.textures[Slot::Normal as usize] = maps::normals(loader, map);
+            material.textures[TextureSlot::Normal as usize] = maps::normals(loader, map);
             material.normal_scale = map.bump_scale;
         }
         material

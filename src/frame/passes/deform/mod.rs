@@ -5,21 +5,21 @@ pub mod sets;
 
 use crate::frame::context::Frame;
 use crate::frame::pipelines::key::{LayoutKind, PipelineKey, shader};
-use crate::gpu::Frames;
+use crate::gpu::Recorder;
 use crate::scene::Scene;
 use crate::shared::DEFORM_GROUP_SIZE;
 use ash::vk::{AccessFlags2 as Access, PipelineStageFlags2 as Stage};
 
 /// # Safety
 /// No rendering is in progress.
-pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
+pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>) {
     let (Some(sets), Some(key)) = (frame.deform_sets, &frame.keys.deform) else { return };
     let Some(pipeline) = frame.pipelines.get(key) else { return };
-    let (layout, set) = (frame.layouts.of(key.layout), sets.set(frames.slot()));
+    let (layout, set) = (frame.layouts.of(key.layout), sets.set(recorder.slot()));
     let written = (Stage::COMPUTE_SHADER, Access::SHADER_STORAGE_WRITE);
     let read = (Stage::VERTEX_ATTRIBUTE_INPUT, Access::VERTEX_ATTRIBUTE_READ);
     // SAFETY: the set holds every mesh, and the shader writes no vertex past a mesh's count.
-    frames.pass("deform", |commands| unsafe {
+    recorder.pass("deform", |commands| unsafe {
         // Write after read: the last frame may still be drawing these vertices. A buffer has no layout to change.
         commands.memory_barrier((read.0 | written.0, written.1), written);
         pipeline.bind(commands);

@@ -7,7 +7,7 @@ use crate::frame::context::{Frame, HazePipelines};
 use crate::frame::pipelines::key::{LayoutKind, PipelineKey, Shader, shader};
 use crate::frame::resources::readable_target::HDR_FORMAT;
 use crate::frame::resources::targets::TargetDesc;
-use crate::gpu::{Blend, Commands, Frames, ImageRef, ImageUse};
+use crate::gpu::{Blend, Commands, ImageRef, ImageUse, Recorder};
 use crate::plan::lighting::LightFeatures;
 use crate::scene::Scene;
 use crate::scene::choices::{ShadowFilter, StoredDepth};
@@ -35,12 +35,12 @@ pub struct HazeConstants {
 
 /// # Safety
 /// The forward pass has been recorded, and no rendering is in progress.
-pub unsafe fn record(frames: &mut Frames, frame: &Frame<'_>) {
+pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>) {
     let targets = frame.targets;
     let (Some(haze), Some(sum), Some(keys)) = (&targets.haze, &targets.light_sum, &frame.keys.haze) else { return };
     let layout = frame.layouts.of(LayoutKind::Haze);
     // SAFETY: the pipelines were made for these targets, and each draw has the sets that it reads.
-    frames.pass("haze", |commands| unsafe {
+    recorder.pass("haze", |commands| unsafe {
         // Read after write: a ray ends at the depth that the forward pass left.
         commands.image_barrier(&targets.depth, ImageUse::DEPTH_ATTACHMENT, ImageUse::SAMPLED);
         layout.push(commands, &constants(frame));

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::frame::resources::frame_set::Samplers;
 use crate::frame::resources::readable_target;
 use crate::frame::resources::readable_target::{HDR_FORMAT, ReadableTarget};
-use crate::gpu::{DepthView, DescriptorSet, Gpu, Image, SetLayout};
+use crate::gpu::{DepthImageView, DescriptorSet, Gpu, Image, SetLayout};
 use ash::vk;
 
 pub struct HazeTargets {
@@ -12,7 +12,7 @@ pub struct HazeTargets {
     pub blurred: ReadableTarget,
     pub depth_set: DescriptorSet,
     _set_layout: SetLayout,
-    _depth_view: DepthView,
+    _depth_view: DepthImageView,
 }
 
 impl HazeTargets {
@@ -25,7 +25,7 @@ impl HazeTargets {
         let set_layout = readable_target::set_layout(gpu)?;
         // SAFETY: the set goes with its view, and the caller vouches for the rest.
         let (depth_set, depth_view) = unsafe {
-            let view = DepthView::new(gpu, "camera depth, to be sampled", depth)?;
+            let view = DepthImageView::new(gpu, "camera depth, to be sampled", depth)?;
             (set_layout.new_set("camera depth set", &[], &[view.handles.descriptor(&samplers.nearest)])?, view)
         };
         let (marched, blurred) = (small("marched haze")?, small("blurred haze")?);
