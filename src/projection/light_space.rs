@@ -11,6 +11,20 @@ use glam::{DMat3, DVec2, DVec3, UVec2, Vec3Swizzles};
 const CLOSEST_NEAR: f64 = 1e-5;
 /// Boxes are cut off this near the light, in the scene's unit, to keep the divide finite.
 const CLOSEST_TO_LIGHT: f64 = 1e-8;
+/// From this many of its own radii away, perspective changes a box's outline by a few percent at most, so
+/// four corners of an upright box around it will do.
+const RADII_FOR_FOUR_CORNERS: f64 = 16.0;
+/// From this many, the box is well in front of the light, and its eight corners will do. A nearer box is clipped.
+const RADII_FOR_EIGHT_CORNERS: f64 = 4.0;
+/// Clipping an object to a window gains little depth unless the object is this many times as wide and as tall.
+const WINDOWS_WORTH_CLIPPING: f64 = 2.0;
+/// Light that skims a floor stretches its texels without bound. Below this N.L they are made no finer for it.
+const GRAZING: f64 = 0.1;
+/// The near and far planes stand off by this share of the view's depth or width. That leaves room for the
+/// bias, and gives a flat caster that faces the light a range of depths.
+const DEPTH_SLACK: f64 = 0.01;
+/// They also stand off by this many rounding errors, so that no vertex of a large caster is clipped by chance.
+const ROUNDING_SLACK: f64 = 10.0;
 
 /// A box as a light sees it.
 #[derive(Clone, Copy, Debug)]
@@ -33,9 +47,9 @@ impl Footprint {
         // The nearer a box is to the light for its size, the more care it is worth.
         if frustum.lens == Lens::Orthographic {
             Self::of_points(frustum, [near, far])
-        } else if near.z > 16.0 * bounds.radius {
+        } else if near.z > RADII_FOR_FOUR_CORNERS * bounds.radius {
             Self::of_points(frustum, [near, near.with_z(far.z), far.with_z(near.z), far])
-        } else if near.z > 4.0 * bounds.radius || bounds.cuboid.side_of(planes) == Side::Inside {
+        } else if near.z > RADII_FOR_EIGHT_CORNERS * bounds.radius || bounds.cuboid.side_of(planes) == Side::Inside {
             Self::of_points(frustum, in_view_space.corners())
         } else {
             Self::of_part(frustum, &bounds.cuboid, planes)
@@ -109,7 +123,8 @@ impl<'a> LightSpace<'a> {
 
     /// Under a sun, most of the depth of a floor, or of a town, lies outside a window.
     fn part_within(&self, object: &LitObject<'_>, window: Rect) -> Footprint {
-        let is_large = object.bounds.is_backdrop || object.footprint.rect.size().cmpgt(2.0 * window.size()).all();
+        let is_large = object.bounds.is_backdrop
+            || object.footprint.rect.size().cmpgt(WINDOWS_WORTH_CLIPPING * window.size()).all();
         if !is_large || self.frustum.lens == Lens::Perspective {
             return object.footprint;
         }
@@ -159,12 +174,13 @@ impl<'a> LightSpace<'a> {
             for corner in clipped_corners(&bounds.cuboid, scene.camera_planes.iter().chain(&planes)) {
                 // Light that skims a floor stretches its texels.
                 let stretch = face.map_or(DVec2::ONE, |Plane { normal, .. }| {
-                    let facing = normal.dot((light.position - corner).normalize()).max(0.1);
+                    let facing = normal.dot((light.position - corner).normalize()).max(GRAZING);
                     (light.axes().transpose_mul_vec3(normal).xy() / facing).map(|slope| slope.hypot(1.0))
                 });
                 finest = finest.min(camera.q(camera.pose.depth_of(corner)) / (light.depth_of(corner) * stretch));
             }
         }
+        // Never zero, since sizes are divided by it.
         finest.max(DVec2::splat(1e-30)) * scene.pixel
     }
 
@@ -187,12 +203,11 @@ impl<'a> LightSpace<'a> {
         if !has_shadow || casters.is_empty() {
             return None;
         }
-        // Room for the bias, and for a flat caster that faces the light.
         let width = window.size().max_element() * frustum.q(depth.far);
-        let slack = 0.01 * depth.length().max(width) + 10.0 * F32_ERROR * largest;
+        let slack = DEPTH_SLACK * depth.length().max(width) + ROUNDING_SLACK * F32_ERROR * largest;
         let far = options.far.unwrap_or(depth.far + slack);
         let near = options.near.unwrap_or(match frustum.lens {
-            Lens::Perspective => (0.99 * depth.near).max(CLOSEST_NEAR * far),
+            Lens::Perspective => ((1.0 - DEPTH_SLACK) * depth.near).max(CLOSEST_NEAR * far),
             Lens::Orthographic => depth.near - slack,
         });
         let (depth, rounding_error) = (DepthRange { near, far }, F32_ERROR * largest.max(far - near));

@@ -11,6 +11,24 @@ use glam::DVec3;
 
 /// The first split is no nearer than this share of the last, however close the nearest surface is.
 const NEAREST_SHARE: f64 = 1.0 / 1024.0;
+/// With haze and no receiver in view, the slices cover the air from this share of the scene's size outward.
+const NEAREST_AIR: f64 = 1.0 / 64.0;
+/// Boxes that begin this many times nearer than they end reach the camera itself.
+const RATIO_OF_A_BOX_AT_THE_CAMERA: f64 = 10_000.0;
+/// The depth grid can miss a thin thing in front of a wall, so the slices span at least this ratio of depths.
+const LEAST_RATIO_INDOORS: f64 = 4.0;
+/// Where a ray passes every receiver, the grid knows still less of what is near, so they span this ratio.
+const LEAST_RATIO_OUTDOORS: f64 = 256.0;
+/// A slice that is one point still needs a size. This share of its depth is about the precision of an f32.
+const LEAST_RADIUS: f64 = 1e-6;
+/// A sphere that is fitted to the rays changes as the camera moves, and its shadows shimmer when it does.
+/// It is used only if its radius is at most this share of the steady sphere around the whole frustum.
+const MOST_FITTED_RADIUS: f64 = 0.75;
+/// Sizes are rounded up to so many steps in each doubling. More steps waste fewer texels, and change more often.
+const RADIUS_STEPS: f64 = 4.0;
+const DEPTH_STEPS: f64 = 2.0;
+/// An orthographic camera's depths are rounded to steps of about this share of their range.
+const ORTHOGRAPHIC_STEP: f64 = 1.0 / 8.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Slice {
@@ -44,17 +62,17 @@ impl<'a> Slices<'a> {
             }
         }
         if possible.far <= 0.0 {
-            let air = DepthRange { near: scene.unit / 64.0, far: scene.unit };
+            let air = DepthRange { near: NEAREST_AIR * scene.unit, far: scene.unit };
             return scene.has_haze.then_some(Self { scene, possible: air, seen: air });
         }
         let ends = scene.depth_grid().rays().map(|(_, depth)| DepthRange::around(depth, 0.0));
         let ends = ends.fold(DepthRange::EMPTY, DepthRange::union);
         let mut seen = DepthRange { near: possible.near, far: possible.far.min(ends.far) };
         // A camera inside a model's box says nothing of how near its surfaces are.
-        if possible.near < possible.far / 10_000.0 {
-            seen.near = ends.near.min(seen.far / 4.0);
+        if possible.near < possible.far / RATIO_OF_A_BOX_AT_THE_CAMERA {
+            seen.near = ends.near.min(seen.far / LEAST_RATIO_INDOORS);
             if ends.far > possible.far {
-                seen.near = seen.near.min(seen.far / 256.0);
+                seen.near = seen.near.min(seen.far / LEAST_RATIO_OUTDOORS);
             }
         }
         seen.near = seen.near.clamp(NEAREST_SHARE * seen.far, seen.far);
@@ -98,10 +116,9 @@ impl<'a> Slices<'a> {
         }
         let center = Aabb::of(points.iter().copied()).center();
         let radius = points.iter().map(|point| point.distance(center)).reduce(f64::max)?;
-        let radius = round_up(radius.max(1e-6 * depths.far), self.scene.unit, 4.0);
-        // In the open, the frustum's own sphere is nearly as small, and never changes its size.
+        let radius = round_up(radius.max(LEAST_RADIUS * depths.far), self.scene.unit, RADIUS_STEPS);
         let open = frustum_slice(camera, depths);
-        if radius > 0.75 * open.radius {
+        if radius > MOST_FITTED_RADIUS * open.radius {
             return Some(open);
         }
         Some(Slice { center: camera.pose.position + camera.pose.axes() * center, radius, end: depths.far })
@@ -112,12 +129,12 @@ impl<'a> Slices<'a> {
 fn rounded(scene: &SceneBounds<'_>, DepthRange { near, far }: DepthRange) -> DepthRange {
     match scene.camera.lens {
         Lens::Perspective => DepthRange {
-            near: if near > 0.0 { round_up(near, scene.unit, 2.0) / 2.0_f64.sqrt() } else { 0.0 },
-            far: round_up(far, scene.unit, 2.0),
+            near: if near > 0.0 { round_up(near, scene.unit, DEPTH_STEPS) / DEPTH_STEPS.recip().exp2() } else { 0.0 },
+            far: round_up(far, scene.unit, DEPTH_STEPS),
         },
         // How far back such a camera stands makes no difference to its picture, nor to this.
         Lens::Orthographic => {
-            let step = round_up((far - near).max(scene.camera.window.size().y) / 8.0, scene.unit, 1.0);
+            let step = round_up((far - near).max(scene.camera.window.size().y) * ORTHOGRAPHIC_STEP, scene.unit, 1.0);
             DepthRange { near: (near / step).floor() * step, far: (far / step).floor() * step + step }
         }
     }
