@@ -6,7 +6,7 @@ use crate::shared;
 use glam::{Affine2, Vec2, Vec3, Vec4};
 use std::sync::Arc;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Material {
     pub name: String,
     pub base_color: Vec4,
@@ -135,6 +135,14 @@ impl TextureSlot {
     /// Colours are stored in sRGB, and everything else as plain numbers.
     pub fn is_color(self) -> bool {
         matches!(self, Self::BaseColor | Self::Emissive)
+    }
+}
+
+impl PartialEq for Texture {
+    /// Pictures are told apart by their address, since comparing their pixels would be slow.
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.picture, &other.picture)
+            && (self.uv_set, self.transform, self.sampling) == (other.uv_set, other.transform, other.sampling)
     }
 }
 

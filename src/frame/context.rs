@@ -1,89 +1,53 @@
 //! All that a pass reads as it records, and the drawing that several passes share.
 
-use super::passes::deform::sets::DeformSets;
 use super::pipelines::Pipelines;
+use super::pipelines::declared::{FramePipelines, Purpose};
 use super::pipelines::key::PipelineKey;
-use super::pipelines::layouts::Layouts;
+use super::pipelines::warm_up::WarmUp;
 use super::resources::atlas::Atlas;
+use super::resources::device_assets::Slide;
 use super::resources::level_indices::LevelIndices;
 use super::resources::materials::Materials;
 use super::resources::meshes::{Meshes, Stream};
 use super::resources::targets::Targets;
+use super::setup::Setup;
 use crate::choice::Choice;
-use crate::gpu::{Commands, DescriptorSet, PipelineLayout};
+use crate::gpu::{Commands, DescriptorSet, Gpu, PipelineLayout};
 use crate::plan::FramePlan;
-use crate::plan::draw_lists::ListKind;
 use crate::plan::draws::Draw;
 use crate::scene::Scene;
 use crate::shared::MATERIAL_SET;
 use ash::vk;
-use glam::Vec3;
-use std::collections::BTreeMap;
-
-/// A pipeline for each of the scene's surfaces that needs one, by the surface's index.
-pub type SurfacePipelines = BTreeMap<usize, PipelineKey>;
-
-pub struct FramePipelines {
-    pub shadow: SurfacePipelines,
-    pub forward: BTreeMap<ListKind, SurfacePipelines>,
-    pub deform: Option<PipelineKey>,
-    pub tint: SurfacePipelines,
-    pub contact: SurfacePipelines,
-    pub moments: Option<PipelineKey>,
-    pub haze: Option<HazePipelines>,
-    pub average: Option<PipelineKey>,
-    pub tone_map: Option<PipelineKey>,
-}
-
-pub struct HazePipelines {
-    /// One for each light.
-    pub lights: Vec<PipelineKey>,
-    /// The same again, for the frames in which it has cascades, if it may.
-    pub cascaded_lights: Vec<PipelineKey>,
-    pub blur: PipelineKey,
-    pub compose: PipelineKey,
-}
-
-impl FramePipelines {
-    /// Those of the forward pass are there only for the kinds of list that are wanted.
-    pub fn used_by(&self, is_wanted: impl Fn(&ListKind) -> bool) -> impl Iterator<Item = &PipelineKey> {
-        let singles = [&self.deform, &self.moments, &self.average, &self.tone_map].into_iter().flatten();
-        let forward = self.forward.iter().filter(move |(kind, _)| is_wanted(kind)).flat_map(|(_, keys)| keys.values());
-        let haze = self
-            .haze
-            .iter()
-            .flat_map(|haze| haze.lights.iter().chain(&haze.cascaded_lights).chain([&haze.blur, &haze.compose]));
-        let casters = [&self.shadow, &self.tint, &self.contact].into_iter().flat_map(BTreeMap::values);
-        casters.chain(forward).chain(haze).chain(singles)
-    }
-}
+use glam::UVec2;
+use std::sync::Arc;
 
 #[derive(Clone, Copy)]
 pub struct Frame<'a> {
+    pub gpu: &'a Gpu,
     pub scene: &'a Scene,
+    pub setup: &'a Setup,
     pub plan: &'a FramePlan,
-    /// In linear light.
-    pub background: Vec3,
-    /// For RenderDoc: whether each draw is labelled with its mesh.
-    pub labels_draws: bool,
-    /// Each draw is cut to one triangle, for a frame that is only there to have its pipelines compiled.
-    pub is_warm_up: bool,
+    /// Which copy of each per-frame resource is this frame's.
+    pub slot: usize,
     /// With an area light: how many frames the picture is already the mean of.
     pub frames_before: u32,
+    pub warm_up: Option<&'a WarmUp>,
 
-    pub keys: &'a FramePipelines,
+    /// The name of the pass that is being recorded.
+    pub pass: &'static str,
+    pub declared: &'a FramePipelines,
     pub pipelines: &'a Pipelines,
-    pub layouts: &'a Layouts,
     /// That of every pipeline that draws the scene.
     pub layout: &'a PipelineLayout,
     pub frame_set: DescriptorSet,
     /// One for each light, and at least one.
     pub light_sets: &'a [DescriptorSet],
+    /// For each light.
+    pub slides: &'a [Option<Slide>],
     pub materials: &'a Materials,
 
-    pub meshes: &'a Meshes,
+    pub meshes: &'a Arc<Meshes>,
     pub level_indices: Option<&'a LevelIndices>,
-    pub deform_sets: Option<&'a DeformSets>,
     pub camera_instances: vk::Buffer,
     pub caster_instances: vk::Buffer,
     pub atlas: &'a Atlas,
@@ -91,24 +55,37 @@ pub struct Frame<'a> {
 }
 
 impl Frame<'_> {
-    /// Draws from the camera, each with its surface's pipeline and its material.
+    /// # Panics
+    /// If the pass has declared no such pipeline.
+    pub fn key(&self, purpose: Purpose) -> &PipelineKey {
+        self.declared.key(self.pass, purpose)
+    }
+
+    /// # Safety
+    /// The commands are being recorded.
+    pub unsafe fn bind_pipeline(&self, commands: &Commands, purpose: Purpose) {
+        let key = self.key(purpose);
+        if let Some(warm_up) = self.warm_up {
+            warm_up.note_bound(key);
+        }
+        // SAFETY: passed on to the caller.
+        unsafe { self.pipelines.get(key).bind(commands) }
+    }
+
+    /// Draws from the camera, each with its material, and with the pipeline that `purpose_of` gives its surface.
     ///
     /// # Safety
-    /// Rendering is in progress into attachments that suit `keys`, with a viewport, and with the
-    /// frame's set and a light's bound.
-    pub unsafe fn draw_surfaces(&self, commands: &Commands, draws: &[Draw], keys: &SurfacePipelines) {
-        let geometry = &self.scene.geometry;
+    /// Rendering is in progress into attachments that suit those pipelines, with a viewport, and with
+    /// the frame's set and a light's bound.
+    pub unsafe fn draw_surfaces(&self, commands: &Commands, draws: &[Draw], purpose_of: impl Fn(usize) -> Purpose) {
+        let batches = &self.scene.geometry.batches;
         // SAFETY: each draw has its pipeline, sets, buffers and dynamic state.
         unsafe {
             self.meshes.bind(commands, Stream::Full, self.camera_instances);
-            for run in draws.chunk_by(|a, b| geometry.batches[a.batch].surface == geometry.batches[b.batch].surface) {
-                let Some(pipeline) = self.pipelines.get(&keys[&geometry.batches[run[0].batch].surface]) else {
-                    continue;
-                };
-                pipeline.bind(commands);
+            for run in draws.chunk_by(|a, b| batches[a.batch].surface == batches[b.batch].surface) {
+                self.bind_pipeline(commands, purpose_of(batches[run[0].batch].surface));
                 for draw in run {
-                    let batch = &geometry.batches[draw.batch];
-                    self.layout.bind(commands, MATERIAL_SET, self.materials.sets[batch.material]);
+                    self.layout.bind(commands, MATERIAL_SET, self.materials.sets[batches[draw.batch].material]);
                     self.set_culling(commands, draw);
                     self.draw(commands, Stream::Full, draw);
                 }
@@ -140,38 +117,56 @@ impl Frame<'_> {
     /// instances are in the bound buffer.
     pub unsafe fn draw(&self, commands: &Commands, stream: Stream, draw: &Draw) {
         let geometry = &self.scene.geometry;
+        let range = self.meshes.range(stream, geometry.batches[draw.batch].mesh, draw.level, self.level_indices);
+        let Some(index_count) = self.unless_skipped(range.index_count) else { return };
         let name = &geometry.mesh_of_batch(draw.batch).name;
-        let _label = if self.labels_draws { Some(commands.label(name)) } else { None };
-        let mut range = self.meshes.range(stream, draw, self.level_indices);
-        if self.is_warm_up {
-            range.index_count = range.index_count.min(3);
-        }
+        let _label = if self.setup.options.is_captured { Some(commands.label(name)) } else { None };
         let (device, raw, instances) = (commands.device(), commands.raw(), &draw.instances);
         // SAFETY: passed on to the caller. `Mesh::new` has checked the indices.
         unsafe {
             device.cmd_bind_index_buffer(raw, range.indices, 0, vk::IndexType::UINT32);
             let count = instances.len() as u32;
-            device.cmd_draw_indexed(
-                raw,
-                range.index_count,
-                count,
-                range.first_index,
-                range.first_vertex,
-                instances.start,
-            );
+            device.cmd_draw_indexed(raw, index_count, count, range.first_index, range.first_vertex, instances.start);
+        }
+    }
+
+    /// A draw with no indices and no instances.
+    ///
+    /// # Safety
+    /// Rendering is in progress, with a pipeline bound and all that it needs.
+    pub unsafe fn draw_vertices(&self, commands: &Commands, count: u32) {
+        if let Some(count) = self.unless_skipped(count) {
+            // SAFETY: passed on to the caller.
+            unsafe { commands.device().cmd_draw(commands.raw(), count, 1, 0, 0) };
         }
     }
 
     /// One triangle over the viewport.
     ///
     /// # Safety
-    /// Rendering is in progress, with all that the pipeline of `key` needs.
-    pub unsafe fn fill_viewport(&self, commands: &Commands, key: &PipelineKey) {
-        let Some(pipeline) = self.pipelines.get(key) else { return };
+    /// Rendering is in progress, with all that the pipeline needs.
+    pub unsafe fn fill_viewport(&self, commands: &Commands, purpose: Purpose) {
         // SAFETY: passed on to the caller.
         unsafe {
-            pipeline.bind(commands);
-            commands.device().cmd_draw(commands.raw(), 3, 1, 0, 0);
+            self.bind_pipeline(commands, purpose);
+            self.draw_vertices(commands, 3);
+        }
+    }
+
+    /// # Safety
+    /// A compute pipeline is bound, with all that it needs.
+    pub unsafe fn dispatch(&self, commands: &Commands, groups: UVec2) {
+        if let Some(across) = self.unless_skipped(groups.x) {
+            // SAFETY: passed on to the caller.
+            unsafe { commands.device().cmd_dispatch(commands.raw(), across, groups.y, 1) };
+        }
+    }
+
+    /// `count` itself, except in a warm-up.
+    fn unless_skipped(&self, count: u32) -> Option<u32> {
+        match self.warm_up {
+            None => Some(count),
+            Some(warm_up) => Some(warm_up.shortened(count)).filter(|&count| count > 0),
         }
     }
 

@@ -1,70 +1,66 @@
-//! One frame on the device. [`record`] is all of it, top to bottom, and docs/walkthrough.md follows it.
+//! One frame on the device. [`passes()`] lists all of it, top to bottom, and docs/walkthrough.md follows that list.
 
 pub mod context;
-pub mod passes;
+pub mod options;
+pub mod pass;
 pub mod pipelines;
 pub mod resources;
+pub mod setup;
+
+/// A file or a folder for each pass.
+pub mod passes {
+    pub mod average;
+    pub mod contact;
+    pub mod deform;
+    pub mod forward;
+    pub mod haze;
+    pub mod moments;
+    pub mod moving;
+    pub mod shadow;
+    pub mod slides;
+    pub mod tint;
+    pub mod tone_map;
+}
 
 use crate::gpu::{ImageRef, Recorder};
-use crate::plan::lighting::Lighting;
-use crate::scene::Scene;
-use context::{Frame, FramePipelines};
-use passes::{average, contact, deform, forward, haze, moments, moving, shadow, tint, tone_map};
-use resources::targets::TargetDesc;
+use context::Frame;
+use pass::Pass;
+use passes::{average, contact, deform, forward, haze, moments, moving, shadow, slides, tint, tone_map};
 
-/// Records the passes, each under a label and a timer, and leaves `picture` in `COLOR_ATTACHMENT_OPTIMAL`.
-/// Only the shadow pass and the forward pass are always there. Each other does nothing unless the scene needs it.
+/// Every pass, in order. The shadow pass and the forward pass are the whole technique. Each of the
+/// others does nothing unless the scene needs it. `overlays` and `probe` come from `src/study/`.
+pub fn passes(overlays: Box<dyn Pass>, probe: Box<dyn Pass>) -> Vec<Box<dyn Pass>> {
+    vec![
+        Box::new(slides::SlidePass::default()),
+        Box::new(deform::DeformPass::default()),
+        // From each light, depth alone.
+        Box::new(shadow::ShadowPass),
+        Box::new(moving::MovingPass),
+        Box::new(tint::TintPass),
+        Box::new(moments::MomentPass),
+        Box::new(contact::ContactPass),
+        // From the camera, light by light, reading each one's slide and depths.
+        Box::new(forward::ForwardPass),
+        overlays,
+        Box::new(haze::HazePass::default()),
+        Box::new(average::AveragePass),
+        // A lone light is drawn straight into the picture. Several add up in floats, which this maps to it.
+        Box::new(tone_map::ToneMapPass),
+        probe,
+    ]
+}
+
+/// Records each pass that has work, under a label and a timer, and leaves `picture` in `COLOR_ATTACHMENT_OPTIMAL`.
 ///
 /// # Safety
-/// `recorder` has begun, and `picture` is a colour attachment of the size and format of the frame's targets.
-pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>, picture: &ImageRef) {
-    // SAFETY: passed on to the caller.
-    unsafe {
-        deform::record(recorder, frame);
-        // From each light, depth alone.
-        recorder.pass("shadow pass", |commands| shadow::record(commands, frame));
-        finish_shadows(recorder, frame);
-        // From the camera, light by light, reading each one's slide and depths.
-        recorder.pass("forward pass", |commands| forward::record(commands, frame, picture));
-        finish_picture(recorder, frame, picture);
-    }
-}
-
-/// # Safety
-/// The shadow pass has just been recorded.
-pub unsafe fn finish_shadows(recorder: &mut Recorder, frame: &Frame<'_>) {
-    // SAFETY: each pass leaves the atlas as the shadow pass does.
-    unsafe {
-        moving::record(recorder, frame);
-        tint::record(recorder, frame);
-        moments::record(recorder, frame);
-        contact::record(recorder, frame);
-    }
-}
-
-/// # Safety
-/// The forward pass has been recorded, with this `picture`.
-pub unsafe fn finish_picture(recorder: &mut Recorder, frame: &Frame<'_>, picture: &ImageRef) {
-    // SAFETY: passed on to the caller.
-    unsafe {
-        haze::record(recorder, frame);
-        average::record(recorder, frame);
-        // A lone light is drawn straight into the picture. Several add up in floats, which this maps to it.
-        tone_map::record(recorder, frame, picture);
-    }
-}
-
-/// Every pipeline that those passes can ask for.
-pub fn pipelines(scene: &Scene, lighting: &Lighting, targets: &TargetDesc) -> FramePipelines {
-    FramePipelines {
-        shadow: shadow::pipelines(scene),
-        forward: forward::pipelines(scene, lighting, targets),
-        deform: deform::pipeline(scene),
-        tint: tint::pipelines(scene),
-        contact: contact::pipelines(scene, targets),
-        haze: haze::pipelines(scene, lighting.may_cascade, targets),
-        moments: moments::pipeline(scene),
-        average: average::pipeline(targets),
-        tone_map: tone_map::pipeline(scene, targets),
+/// `passes` are in the order of the list above, and have been prepared for `frame`. `recorder` has
+/// begun, and `picture` is a colour attachment of the size and format of the frame's targets.
+pub unsafe fn record(recorder: &mut Recorder, passes: &[&dyn Pass], frame: &Frame<'_>, picture: &ImageRef) {
+    for pass in passes {
+        let frame = &Frame { pass: pass.name(), ..*frame };
+        if pass.has_work(frame) {
+            // SAFETY: passed on to the caller.
+            recorder.pass(pass.name(), |commands| unsafe { pass.record(commands, frame, picture) });
+        }
     }
 }

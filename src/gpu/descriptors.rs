@@ -7,7 +7,8 @@ use crate::error::Result;
 use ash::vk::{self, DescriptorType as Type};
 use std::sync::Mutex;
 
-pub(super) const BOTH_STAGES: vk::ShaderStageFlags =
+/// The vertex and fragment stages.
+pub(crate) const BOTH_STAGES: vk::ShaderStageFlags =
     vk::ShaderStageFlags::from_raw(vk::ShaderStageFlags::VERTEX.as_raw() | vk::ShaderStageFlags::FRAGMENT.as_raw());
 
 /// What a binding holds. Its number is its place in the list given to [`SetLayout::new`].

@@ -48,6 +48,7 @@ pub use validation::Validation;
 
 pub(crate) use buffer::StreamBuffer;
 pub(crate) use commands::rectangle;
+pub(crate) use descriptors::BOTH_STAGES;
 pub(crate) use image::DepthImageView;
 pub(crate) use memory::Place;
 pub(crate) use pipeline::ShaderModule;

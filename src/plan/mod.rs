@@ -30,7 +30,7 @@ use draws::{CameraDraws, CameraInstance, CasterInstance, Draw};
 use fit_cache::FitCache;
 use glam::UVec2;
 use lighting::Lighting;
-use lights::LightPlan;
+use lights::{LightPlan, ShadowView};
 use shadow_cache::ShadowCache;
 use std::sync::{Arc, Weak};
 
@@ -165,8 +165,13 @@ pub struct Workload {
 }
 
 impl FramePlan {
+    /// Of all lights.
+    pub fn shadow_views(&self) -> impl Iterator<Item = &ShadowView> + Clone {
+        self.lights.iter().flat_map(|light| &light.shadow_views)
+    }
+
     pub fn workload(&self, geometry: &Geometry) -> Workload {
-        let views = self.lights.iter().flat_map(|light| &light.shadow_views);
+        let views = self.shadow_views();
         let shadow_views = views.clone().filter(|view| view.is_redrawn()).count();
         let casters = views.flat_map(|view| [&view.draws, &view.moving_draws]).flatten();
         let mut workload = Workload { shadow_views, ..Workload::default() };

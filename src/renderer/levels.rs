@@ -1,15 +1,15 @@
 //! Decides whether a frame has levels of detail. A window draws without them until another thread has made them.
 
-use super::setup::FrameOptions;
+use crate::assets::mesh::Mesh;
+use crate::frame::options::FrameOptions;
 use crate::scene::Scene;
-use crate::scene::geometry::Geometry;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 use std::thread::JoinHandle;
 
 #[derive(Default)]
 pub struct LevelMaker {
     /// What the last frame drew.
-    geometry: Weak<Geometry>,
+    meshes: Vec<Arc<Mesh>>,
     /// It is left to run if it is no longer wanted.
     thread: Option<JoinHandle<()>>,
 }
@@ -19,14 +19,15 @@ impl LevelMaker {
         let geometry = &scene.geometry;
         let are_wanted = scene.description.render.lod.unwrap_or(options.is_live);
         if !are_wanted || !geometry.meshes.iter().any(|mesh| mesh.may_have_levels()) {
+            *self = Self::default();
             return false;
         }
         if options.waits_for_levels {
             return true;
         }
         // Not in a scene's first frame, which it would only slow.
-        if self.geometry.as_ptr() != Arc::as_ptr(geometry) {
-            *self = Self { geometry: Arc::downgrade(geometry), thread: None };
+        if !geometry.has_meshes(&self.meshes) {
+            *self = Self { meshes: geometry.meshes.clone(), thread: None };
             return false;
         }
         let start = || {

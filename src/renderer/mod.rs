@@ -2,29 +2,32 @@
 
 mod levels;
 mod offscreen;
+mod passes;
 #[cfg(feature = "window")]
 pub(crate) mod preload;
 mod refinement;
-pub(crate) mod setup;
 #[cfg(test)]
 mod tests;
 
 use crate::error::{Result, ensure};
 use crate::frame::context::Frame;
-use crate::frame::passes::slides::MoviePass;
+use crate::frame::options::FrameOptions;
+use crate::frame::pipelines::declared::FramePipelines;
+use crate::frame::pipelines::layouts::SCENE_LAYOUT;
+use crate::frame::pipelines::warm_up::WarmUp;
 use crate::frame::resources::Resources;
 use crate::frame::resources::device_assets::DeviceAssets;
+use crate::frame::setup::Setup;
 use crate::gpu::{DeviceInfo, Gpu, GpuOptions, Image, ImageRef, Recorder};
 use crate::plan::area_light::Sample;
 use crate::plan::{FramePlan, PlanOptions, Planner, Workload};
 use crate::scene::Scene;
-use crate::study;
-use crate::study::Study;
+use crate::{frame, study};
 use ash::vk;
 use glam::{DMat4, UVec2};
 use levels::LevelMaker;
+use passes::Passes;
 use refinement::Refinement;
-use setup::{FrameOptions, Setup};
 use std::time::{Duration, Instant};
 
 /// Draws scenes. It keeps the last scene's data on the device, and its shadow maps, so that
@@ -34,9 +37,8 @@ pub struct Renderer {
     planner: Planner,
     levels: LevelMaker,
     refinement: Refinement,
-    movies: MoviePass,
+    pub(crate) passes: Passes,
     resources: Resources,
-    pub(crate) study: Study,
     offscreen: Option<Image>,
     /// After all that was made with its samplers.
     assets: DeviceAssets,
@@ -47,9 +49,11 @@ pub struct Renderer {
 /// A frame that is planned, and whose resources exist.
 pub(crate) struct PreparedFrame {
     setup: Setup,
+    declared: FramePipelines,
     plan: FramePlan,
     slot: usize,
     frames_before: u32,
+    warm_up: Option<WarmUp>,
 }
 
 /// What there is to tell of the last frame.
@@ -82,9 +86,8 @@ impl Renderer {
             planner: Planner::default(),
             levels: LevelMaker::default(),
             refinement: Refinement::default(),
-            movies: MoviePass::default(),
+            passes: Passes::default(),
             resources: Resources::default(),
-            study: Study::default(),
             offscreen: None,
             assets,
             stats: Stats::default(),
@@ -105,25 +108,26 @@ impl Renderer {
     /// Everything about a frame that can fail. In a steady frame it makes no Vulkan object.
     pub(crate) fn prepare(&mut self, scene: &Scene, options: FrameOptions) -> Result<PreparedFrame> {
         ensure!(options.time.abs() <= 1e9, "the time {} is not from -1e9 to 1e9 seconds", options.time);
-        let setup = Setup::new(&self.gpu, scene, options);
         if !self.assets.has_scene(scene) {
             self.recorder.finish()?;
             self.assets.upload(&self.gpu, scene, &mut self.resources.warnings)?;
         }
         let has_levels = self.levels.are_ready(scene, &options);
-        let prepared = self.plan(scene, setup, has_levels)?;
-        self.assets.compile(&self.gpu, &prepared.setup.keys_for(&prepared.plan), &|_| Ok(()))?;
-        self.movies.prepare(&self.gpu, &mut self.recorder, &self.assets, scene, options.time, options.is_live)?;
+        let prepared = self.plan(scene, options, has_levels)?;
+        self.assets.compile(&self.gpu, &prepared.declared.needed_by(&prepared.plan), &|_| Ok(()))?;
+        self.prepare_passes(scene, &prepared)?;
         Ok(prepared)
     }
 
     /// The part of [`Self::prepare`] that comes once the scene is on the device.
-    fn plan(&mut self, scene: &Scene, setup: Setup, has_levels: bool) -> Result<PreparedFrame> {
+    fn plan(&mut self, scene: &Scene, options: FrameOptions, has_levels: bool) -> Result<PreparedFrame> {
+        let setup = study::setup(&self.gpu, scene, options);
+        let declared = self.passes.pipelines(scene, &setup);
         if !self.resources.keeps_atlas(scene) {
             self.planner = Planner::default();
         }
         let frames_before = self.refinement.frames_before(scene, setup.options.time, setup.targets);
-        self.resources.update(&self.gpu, &mut self.recorder, &self.assets, scene, setup.targets, setup.slide_filter)?;
+        self.resources.update(&self.gpu, &mut self.recorder, &self.assets, scene, &setup)?;
         self.resources.update_levels(&self.gpu, &mut self.recorder, scene, has_levels)?;
         self.recorder.begin()?;
         let (slot, started) = (self.recorder.slot(), Instant::now());
@@ -131,20 +135,20 @@ impl Renderer {
         let FrameOptions { size, time, reuses_shadows, is_captured, .. } = setup.options;
         let count = scene.area_samples();
         let sample = Sample { index: frames_before.min(count - 1), count };
-        let atlas = self.resources.atlas_layout();
+        let atlas = &self.resources.atlas().layout;
         let reuses_shadows = reuses_shadows && !is_captured;
         let (lighting, has_contact) = (&setup.lighting, setup.targets.has_contact);
         let options = PlanOptions { size, time, sample, lighting, atlas, reuses_shadows, has_levels, has_contact };
         let plan = self.planner.plan(scene, &options);
         self.stats = Stats::new(scene, &plan, atlas.size);
         self.resources.write(slot, scene, &plan)?;
-        self.study.write(&self.gpu, slot, scene, &plan)?;
-        self.study.probe.read(slot);
-        if setup.probed_pixel.is_some() {
-            self.study.probe.prepare(&self.gpu)?;
-        }
         self.stats.cpu = started.elapsed();
-        Ok(PreparedFrame { setup, plan, slot, frames_before })
+        Ok(PreparedFrame { setup, declared, plan, slot, frames_before, warm_up: None })
+    }
+
+    fn prepare_passes(&mut self, scene: &Scene, prepared: &PreparedFrame) -> Result<()> {
+        let frame = prepared.frame(&self.gpu, &self.resources, &self.assets, scene);
+        self.passes.0.iter_mut().try_for_each(|pass| pass.prepare(&mut self.recorder, &frame))
     }
 
     /// Records the frame, and leaves `picture` in `COLOR_ATTACHMENT_OPTIMAL`.
@@ -153,21 +157,9 @@ impl Renderer {
     /// `prepared` is the frame just prepared, from this `scene`. `picture` is a colour attachment
     /// of the size and format in its options.
     pub(crate) unsafe fn record(&mut self, scene: &Scene, prepared: &PreparedFrame, picture: &ImageRef) {
-        let (PreparedFrame { setup, slot, .. }, started) = (prepared, Instant::now());
-        let frame = prepared.frame(&self.resources, &self.assets, scene);
+        let (frame, started) = (prepared.frame(&self.gpu, &self.resources, &self.assets, scene), Instant::now());
         // SAFETY: `prepare` made every pipeline and resource that these passes use.
-        unsafe {
-            self.movies.record(&mut self.recorder);
-            if study::changes_passes(scene) {
-                self.study.record(&mut self.recorder, &frame, &setup.study_keys, picture);
-            } else {
-                crate::frame::record(&mut self.recorder, &frame, picture);
-            }
-            if let Some(pixel) = setup.probed_pixel {
-                let (probe, keys) = (&self.study.probe, &setup.study_keys.probe);
-                self.recorder.pass("probe", |commands| probe.record(commands, &frame, keys, *slot, pixel));
-            }
-        }
+        unsafe { frame::record(&mut self.recorder, &self.passes.as_shown(scene), &frame, picture) };
         self.stats.cpu += started.elapsed();
     }
 
@@ -184,12 +176,15 @@ impl Renderer {
         prepared: &PreparedFrame,
         draw: impl FnOnce(&crate::gpu::Commands, &dyn Fn(crate::projection::bounds::Rect, vk::Rect2D)),
     ) {
-        let frame = prepared.frame(&self.resources, &self.assets, scene);
-        self.recorder.pass("panel", |commands| {
+        let frame =
+            Frame { pass: study::tiles::PANEL_PASS, ..prepared.frame(&self.gpu, &self.resources, &self.assets, scene) };
+        self.recorder.pass(frame.pass, |commands| {
             draw(commands, &|place, scissor| {
-                let Some(key) = &prepared.setup.study_keys.inset else { return };
-                // SAFETY: passed on to the caller.
-                unsafe { study::tiles::draw_inset(commands, &frame, key, place, scissor) };
+                // The panel may be a frame ahead of the pipelines.
+                if frame.setup.options.has_inset {
+                    // SAFETY: passed on to the caller.
+                    unsafe { study::tiles::draw_inset(commands, &frame, place, scissor) };
+                }
             });
         });
     }
@@ -204,13 +199,9 @@ impl Renderer {
     ) -> Result<()> {
         // SAFETY: the renderer waits for its frames before it drops or replaces anything they use.
         unsafe { self.recorder.submit(wait, signal) }?;
-        let PreparedFrame { setup, plan, slot, .. } = prepared;
         self.refinement.submitted();
-        self.movies.submitted();
-        if let Some(pixel) = setup.probed_pixel {
-            self.study.probe.submitted(slot, plan.camera.frustum, pixel, setup.options.size);
-        }
-        self.planner.submitted(plan);
+        self.passes.0.iter_mut().for_each(|pass| pass.submitted());
+        self.planner.submitted(prepared.plan);
         Ok(())
     }
 }
@@ -222,10 +213,37 @@ impl Drop for Renderer {
 }
 
 impl PreparedFrame {
-    fn frame<'a>(&'a self, resources: &'a Resources, assets: &'a DeviceAssets, scene: &'a Scene) -> Frame<'a> {
-        let frame = resources.frame(self.slot, assets, scene, &self.plan, &self.setup.keys);
-        let FrameOptions { is_captured, is_warm_up, .. } = self.setup.options;
-        Frame { labels_draws: is_captured, is_warm_up, frames_before: self.frames_before, ..frame }
+    fn frame<'a>(
+        &'a self,
+        gpu: &'a Gpu,
+        resources: &'a Resources,
+        assets: &'a DeviceAssets,
+        scene: &'a Scene,
+    ) -> Frame<'a> {
+        let own = resources.per_frame(self.slot);
+        Frame {
+            gpu,
+            scene,
+            setup: &self.setup,
+            plan: &self.plan,
+            slot: self.slot,
+            frames_before: self.frames_before,
+            warm_up: self.warm_up.as_ref(),
+            pass: "",
+            declared: &self.declared,
+            pipelines: &assets.pipelines,
+            layout: assets.pipelines.layout(&SCENE_LAYOUT),
+            frame_set: own.frame_set.set,
+            light_sets: &own.light_sets.sets,
+            slides: &assets.slides,
+            materials: assets.materials.as_ref().expect("the scene has been uploaded"),
+            meshes: assets.meshes.as_ref().expect("the scene has been uploaded"),
+            level_indices: resources.level_indices.as_ref(),
+            camera_instances: own.camera_instances.raw(),
+            caster_instances: own.caster_instances.raw(),
+            atlas: resources.atlas(),
+            targets: resources.targets(),
+        }
     }
 }
 

@@ -1,9 +1,9 @@
 //! Frames with no window. They differ from a window's only in their target.
 
 use super::Renderer;
-use super::setup::FrameOptions;
 use crate::assets::Picture;
 use crate::error::{Context, Result};
+use crate::frame::options::FrameOptions;
 use crate::gpu::{Image, ImageRef, RenderDoc};
 use crate::scene::Scene;
 use ash::vk;

@@ -1,14 +1,17 @@
 //! Uploading and compiling on another thread, so that a window can go on drawing meanwhile.
 
 use super::Renderer;
-use super::setup::{FrameOptions, Setup};
 use crate::error::Result;
+use crate::frame::options::FrameOptions;
+use crate::frame::pipelines::ReloadedShaders;
+use crate::frame::pipelines::declared::FramePipelines;
 use crate::frame::pipelines::key::PipelineKey;
-use crate::frame::pipelines::{Pipelines, ReloadedShaders};
+use crate::frame::pipelines::warm_up::WarmUp;
 use crate::frame::resources::device_assets::{Checkpoint, DeviceAssets};
 use crate::gpu::Gpu;
 use crate::plan::Planner;
 use crate::scene::Scene;
+use crate::study;
 use glam::UVec2;
 use std::sync::Arc;
 
@@ -16,6 +19,7 @@ use std::sync::Arc;
 pub struct Preload {
     scene: Scene,
     options: FrameOptions,
+    declared: FramePipelines,
     assets: DeviceAssets,
     warnings: Vec<String>,
     gpu: Gpu,
@@ -24,13 +28,23 @@ pub struct Preload {
 impl Renderer {
     /// Whether such a frame can be drawn with nothing to upload or compile.
     pub(crate) fn is_ready_for(&self, scene: &Scene, options: FrameOptions) -> bool {
-        self.assets.has_scene(scene)
-            && self.assets.pipelines.missing(&Setup::new(&self.gpu, scene, options).all_keys()).is_empty()
+        self.assets.has_scene(scene) && self.assets.pipelines.missing(&self.declared(scene, options).all()).is_empty()
     }
 
     pub(crate) fn preload(&self, scene: &Scene, options: FrameOptions) -> Preload {
         let (assets, gpu) = (self.assets.clone(), self.gpu.clone());
-        Preload { scene: scene.clone(), options, assets, warnings: Vec::new(), gpu }
+        Preload {
+            scene: scene.clone(),
+            options,
+            declared: self.declared(scene, options),
+            assets,
+            warnings: Vec::new(),
+            gpu,
+        }
+    }
+
+    fn declared(&self, scene: &Scene, options: FrameOptions) -> FramePipelines {
+        self.passes.pipelines(scene, &study::setup(&self.gpu, scene, options))
     }
 
     pub(crate) fn reloaded_shaders(&self) -> Arc<ReloadedShaders> {
@@ -39,7 +53,7 @@ impl Renderer {
 
     /// For a new renderer, to draw as another does.
     pub(crate) fn with_shaders(mut self, shaders: Arc<ReloadedShaders>) -> Self {
-        self.assets.pipelines = Pipelines::from_shaders(shaders);
+        self.assets.pipelines.use_shaders(shaders);
         self
     }
 
@@ -59,13 +73,12 @@ impl Preload {
     /// Makes every pipeline again, from these.
     #[cfg(feature = "shader-reload")]
     pub fn with_shaders(mut self, shaders: ReloadedShaders) -> Self {
-        self.assets.pipelines = Pipelines::from_shaders(Arc::new(shaders));
+        self.assets.pipelines.use_shaders(Arc::new(shaders));
         self
     }
 
     pub fn run(mut self, checkpoint: Checkpoint<'_>) -> Result<Self> {
-        let setup = Setup::new(&self.gpu, &self.scene, self.options);
-        let new = self.assets.pipelines.missing(&setup.all_keys());
+        let new = self.assets.pipelines.missing(&self.declared.all());
         if !self.assets.has_scene(&self.scene) {
             checkpoint("uploading the scene")?;
             self.assets.upload(&self.gpu, &self.scene, &mut self.warnings)?;
@@ -81,16 +94,17 @@ impl Preload {
     /// while it does. So each gets a tiny frame to itself, and the window's frames pass between them.
     fn warm_up(&self, keys: &[&PipelineKey], checkpoint: Checkpoint<'_>) -> Result<()> {
         let size = (self.options.size / 16).max(UVec2::ONE);
-        let options = FrameOptions { size, reuses_shadows: false, is_warm_up: true, ..self.options };
+        let options = FrameOptions { size, reuses_shadows: false, ..self.options };
         let mut renderer = Renderer::with_assets(&self.gpu, self.assets.clone())?;
         let picture = renderer.offscreen_picture(options)?;
         for (done, key) in keys.iter().enumerate() {
             checkpoint(&format!("warming up pipeline {} of {}", done + 1, keys.len()))?;
-            renderer.assets.pipelines = self.assets.pipelines.only(key);
-            let mut prepared = renderer.plan(&self.scene, Setup::new(&self.gpu, &self.scene, options), false)?;
+            let mut prepared = renderer.plan(&self.scene, options, false)?;
+            prepared.warm_up = Some(WarmUp::new(PipelineKey::clone(key)));
             for view in prepared.plan.lights.iter_mut().flat_map(|light| &mut light.shadow_views) {
                 view.tile.size = view.tile.size.min(UVec2::splat(16));
             }
+            renderer.prepare_passes(&self.scene, &prepared)?;
             // SAFETY: the picture has the frame's size and format, and the frame is waited for.
             unsafe {
                 renderer.record(&self.scene, &prepared, &picture);

@@ -144,6 +144,16 @@ impl Geometry {
         }
     }
 
+    /// Whether these are its very meshes, in its order.
+    pub fn has_meshes(&self, meshes: &[Arc<Mesh>]) -> bool {
+        self.meshes.iter().map(Arc::as_ptr).eq(meshes.iter().map(Arc::as_ptr))
+    }
+
+    pub fn has_materials(&self, materials: &[Arc<Material>]) -> bool {
+        let is_alike = |(own, other): (&Arc<Material>, &Arc<Material>)| Arc::ptr_eq(own, other) || own == other;
+        self.materials.len() == materials.len() && self.materials.iter().zip(materials).all(is_alike)
+    }
+
     pub fn is_animated(&self) -> bool {
         !self.moving.is_empty()
     }

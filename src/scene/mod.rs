@@ -213,17 +213,6 @@ impl Scene {
         let clips = model.iter().flat_map(|model| model.skeleton.clips.iter().enumerate());
         clips.map(|(index, clip)| (clip.name.clone().unwrap_or(format!("animation {index}")), clip.duration)).collect()
     }
-
-    /// Each different slide, once.
-    pub(crate) fn slides(&self) -> Vec<Arc<Picture>> {
-        let mut slides: Vec<Arc<Picture>> = Vec::new();
-        for slide in self.lights.iter().filter_map(|light| light.slide.as_ref()) {
-            if !slides.iter().any(|known| Arc::ptr_eq(known, slide)) {
-                slides.push(slide.clone());
-            }
-        }
-        slides
-    }
 }
 
 /// A light as the chosen view needs it.

@@ -2,7 +2,8 @@
 
 use crate::error::Result;
 use crate::frame::context::Frame;
-use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::pipelines::declared::Purpose;
+use crate::frame::pipelines::key::{GraphicsKey, shader};
 use crate::frame::pipelines::vertex_input::VertexInput;
 use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{Commands, FRAMES_IN_FLIGHT, Gpu, StreamBuffer};
@@ -12,6 +13,7 @@ use crate::scene::{Scene, View};
 use ash::vk;
 use glam::{Vec3, vec3};
 
+pub const LINES: Purpose = Purpose::Step("outlines");
 const YELLOW: Vec3 = vec3(1.0, 0.75, 0.1);
 const CYAN: Vec3 = vec3(0.1, 0.7, 0.9);
 
@@ -20,8 +22,8 @@ pub fn is_on(scene: &Scene) -> bool {
     scene.description.study.frusta && matches!(scene.description.render.view, View::Final | View::Unshadowed)
 }
 
-pub fn pipeline(targets: &TargetDesc) -> PipelineKey {
-    let mut key = PipelineKey::new("outline pipeline", shader!("study/outline.vert"), VertexInput::ColoredPoints);
+pub fn pipeline(targets: &TargetDesc) -> GraphicsKey {
+    let mut key = GraphicsKey::new("outline pipeline", shader!("study/outline.vert"), VertexInput::ColoredPoints);
     key.fragment = Some(shader!("study/outline.frag"));
     key.draw_into(targets);
     key.state.depth_test = vk::CompareOp::GREATER_OR_EQUAL;
@@ -48,15 +50,14 @@ impl Outlines {
 
     /// # Safety
     /// Rendering over the forward pass is in progress, with the frame's set bound, and the lines
-    /// have just been written to `slot`.
-    pub unsafe fn draw(&self, commands: &Commands, frame: &Frame<'_>, key: &PipelineKey, slot: usize) {
-        let Some(pipeline) = frame.pipelines.get(key) else { return };
+    /// have just been written.
+    pub unsafe fn draw(&self, commands: &Commands, frame: &Frame<'_>) {
         let _label = commands.label("frustum outlines");
         // SAFETY: passed on to the caller.
         unsafe {
-            pipeline.bind(commands);
-            commands.device().cmd_bind_vertex_buffers(commands.raw(), 0, &[self.buffers[slot].raw()], &[0]);
-            commands.device().cmd_draw(commands.raw(), self.vertex_count, 1, 0, 0);
+            frame.bind_pipeline(commands, LINES);
+            commands.device().cmd_bind_vertex_buffers(commands.raw(), 0, &[self.buffers[frame.slot].raw()], &[0]);
+            frame.draw_vertices(commands, self.vertex_count);
         }
     }
 }

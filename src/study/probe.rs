@@ -3,9 +3,12 @@
 
 use super::switches::receiver_pipeline;
 use crate::error::Result;
-use crate::frame::context::{Frame, SurfacePipelines};
+use crate::frame::context::Frame;
+use crate::frame::pass::Pass;
+use crate::frame::pipelines::declared::{PassPipelines, Purpose};
 use crate::frame::pipelines::key::shader;
-use crate::gpu::{Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, Image, ImageUse, Place};
+use crate::frame::setup::Setup;
+use crate::gpu::{Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, Image, ImageRef, ImageUse, Place, Recorder};
 use crate::plan::lighting::LightFeatures;
 use crate::projection::frustum::Frustum;
 use crate::scene::Scene;
@@ -29,69 +32,72 @@ pub struct Reading {
 }
 
 #[derive(Default)]
-pub struct Probe {
+pub struct ProbePass {
     /// `None` over the background.
     pub reading: Option<Reading>,
-    targets: Option<Targets>,
-    /// For each frame in flight: the camera, and the place in its picture, that was probed.
-    rays: [Option<(Frustum, DVec2)>; FRAMES_IN_FLIGHT],
+    targets: Option<ProbeTargets>,
+    /// For each frame in flight, what it probed.
+    rays: [Option<Ray>; FRAMES_IN_FLIGHT],
+    /// What the frame that has been prepared will probe.
+    next: Option<Ray>,
 }
 
-struct Targets {
+#[derive(Clone, Copy)]
+struct Ray {
+    slot: usize,
+    camera: Frustum,
+    pixel: UVec2,
+    /// The pixel's centre, from (0, 0) to (1, 1).
+    in_picture: DVec2,
+}
+
+struct ProbeTargets {
     colors: [Image; 2],
     depth: Image,
     results: Vec<Buffer>,
 }
 
-/// The scene has a light.
-pub fn pipelines(scene: &Scene, has_contact: bool) -> SurfacePipelines {
-    let light = Some(LightFeatures::of(scene, scene.description.render.light).with_cascades());
-    let mut keys = SurfacePipelines::new();
-    for (index, &surface) in scene.geometry.surfaces.iter().enumerate() {
-        let mut key = receiver_pipeline("probe pipeline", shader!("study/probe.frag"), scene, surface, light);
-        key.constants.set(constant_id::HAS_CONTACT, has_contact);
-        key.colors = vec![FORMAT; 2];
-        key.state.depth_format = DEPTH_FORMAT;
-        keys.insert(index, key);
+impl Pass for ProbePass {
+    fn name(&self) -> &'static str {
+        "probe"
     }
-    keys
-}
 
-impl Probe {
-    /// Takes the reading of the frame that last used `slot`, which has finished.
-    pub fn read(&mut self, slot: usize) {
-        self.reading = None;
-        let (Some((camera, in_picture)), Some(targets)) = (self.rays[slot].take(), &mut self.targets) else { return };
-        let [coord, result]: [Vec4; 2] = bytemuck::pod_read_unaligned(targets.results[slot].mapped());
-        let [stored_depth, visibility, view, camera_depth] = result.to_array();
-        if camera_depth > 0.0 {
-            self.reading = Some(Reading {
-                position: camera.point_at(camera.on_window(in_picture), camera_depth.into()),
-                coord: if coord == Vec4::ZERO { None } else { Some(coord) },
-                stored: if view < 0.0 { None } else { Some((view as usize, stored_depth)) },
-                visibility,
-            });
+    fn pipelines(&self, scene: &Scene, setup: &Setup) -> PassPipelines {
+        let mut pipelines = PassPipelines::none();
+        if setup.options.probe.is_none() || scene.lights.is_empty() {
+            return pipelines;
         }
+        let light = Some(LightFeatures::of(scene, scene.description.render.light).with_cascades());
+        for (index, &surface) in scene.geometry.surfaces.iter().enumerate() {
+            let mut key = receiver_pipeline("probe pipeline", shader!("study/probe.frag"), scene, surface, light);
+            key.constants.set(constant_id::HAS_CONTACT, setup.targets.has_contact);
+            key.colors = vec![FORMAT; 2];
+            key.state.depth_format = DEPTH_FORMAT;
+            pipelines.add(Purpose::Surface(index), key);
+        }
+        pipelines
     }
 
-    pub fn prepare(&mut self, gpu: &Gpu) -> Result<()> {
+    fn prepare(&mut self, _recorder: &mut Recorder, frame: &Frame<'_>) -> Result<()> {
+        self.reading = self.rays[frame.slot].take().and_then(|ray| self.read(ray));
+        self.next = None;
+        let Some(place) = frame.setup.options.probe.filter(|_| !frame.scene.lights.is_empty()) else { return Ok(()) };
         if self.targets.is_none() {
-            self.targets = Some(Targets::new(gpu)?);
+            self.targets = Some(ProbeTargets::new(frame.gpu)?);
         }
+        let size = frame.targets.desc.size;
+        let pixel = (place * size.as_dvec2()).as_uvec2().min(size - 1);
+        let in_picture = (pixel.as_dvec2() + 0.5) / size.as_dvec2();
+        self.next = Some(Ray { slot: frame.slot, camera: frame.plan.camera.frustum, pixel, in_picture });
         Ok(())
     }
 
-    /// # Safety
-    /// No rendering is in progress, and `pixel` is in the frame's picture.
-    pub unsafe fn record(
-        &self,
-        commands: &Commands,
-        frame: &Frame<'_>,
-        keys: &SurfacePipelines,
-        slot: usize,
-        pixel: UVec2,
-    ) {
-        let Some(targets) = &self.targets else { return };
+    fn has_work(&self, _frame: &Frame<'_>) -> bool {
+        self.next.is_some()
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
+        let (targets, Ray { pixel, .. }) = self.targets.as_ref().zip(self.next).expect("the pass has work");
         let cleared = vk::RenderingAttachmentInfo::default().load_op(vk::AttachmentLoadOp::CLEAR);
         let color = cleared.image_layout(ImageUse::COLOR_ATTACHMENT.layout).store_op(vk::AttachmentStoreOp::STORE);
         let colors = targets.colors.each_ref().map(|image| color.image_view(image.view));
@@ -125,21 +131,37 @@ impl Probe {
             frame.layout.bind(commands, FRAME_SET, frame.frame_set);
             frame.layout.bind(commands, LIGHT_SET, frame.light_sets[frame.scene.description.render.light]);
             frame.layout.push(commands, &(pixel.as_vec2() + 0.5));
-            frame.draw_surfaces(commands, &frame.plan.visible, keys);
+            frame.draw_surfaces(commands, &frame.plan.visible, Purpose::Surface);
             commands.device().cmd_end_rendering(commands.raw());
             for (offset, image) in [0, 16].into_iter().zip(&targets.colors) {
-                commands.read_back(image, &targets.results[slot], offset);
+                commands.read_back(image, &targets.results[frame.slot], offset);
             }
         }
     }
 
-    /// Call it when a frame that probed `pixel` has been submitted.
-    pub fn submitted(&mut self, slot: usize, camera: Frustum, pixel: UVec2, size: UVec2) {
-        self.rays[slot] = Some((camera, (pixel.as_dvec2() + 0.5) / size.as_dvec2()));
+    fn submitted(&mut self) {
+        if let Some(ray) = self.next.take() {
+            self.rays[ray.slot] = Some(ray);
+        }
     }
 }
 
-impl Targets {
+impl ProbePass {
+    /// The frame that probed `ray` has finished.
+    fn read(&mut self, ray: Ray) -> Option<Reading> {
+        let [coord, result]: [Vec4; 2] =
+            bytemuck::pod_read_unaligned(self.targets.as_mut()?.results[ray.slot].mapped());
+        let [stored_depth, visibility, view, camera_depth] = result.to_array();
+        (camera_depth > 0.0).then(|| Reading {
+            position: ray.camera.point_at(ray.camera.on_window(ray.in_picture), camera_depth.into()),
+            coord: if coord == Vec4::ZERO { None } else { Some(coord) },
+            stored: if view < 0.0 { None } else { Some((view as usize, stored_depth)) },
+            visibility,
+        })
+    }
+}
+
+impl ProbeTargets {
     fn new(gpu: &Gpu) -> Result<Self> {
         let mut results = Vec::new();
         for slot in 0..FRAMES_IN_FLIGHT {

@@ -1,11 +1,14 @@
 //! The keys of `[study]` that choose another way to do a step, and a bias that is set by hand.
 
 use crate::assets::material::Divide;
-use crate::frame::context::{Frame, FramePipelines};
+use crate::frame::context::Frame;
+use crate::frame::pass::Pass;
 use crate::frame::passes::shadow;
-use crate::frame::pipelines::key::{Constants, PipelineKey, Shader, shader};
+use crate::frame::pipelines::declared::{PassPipelines, Purpose};
+use crate::frame::pipelines::key::{Constants, GraphicsKey, Shader, shader};
 use crate::frame::pipelines::vertex_input::VertexInput;
-use crate::gpu::Commands;
+use crate::frame::setup::Setup;
+use crate::gpu::{Commands, ImageRef};
 use crate::plan::lighting::LightFeatures;
 use crate::plan::lights::ShadowView;
 use crate::scene::Scene;
@@ -27,23 +30,17 @@ fn lookup_switches(scene: &Scene) -> [(u32, bool); 6] {
     ]
 }
 
-pub fn swap_shaders(scene: &Scene, keys: &mut FramePipelines) {
-    let surfaces = &scene.geometry.surfaces;
-    if scene.description.study.depth == StoredDepth::Linear {
-        for (&surface, key) in &mut keys.shadow {
-            use_linear_depth(surfaces[surface].silhouette(), key);
-        }
-    }
+pub fn swap_shaders(scene: &Scene, forward: &mut PassPipelines) {
     let is_switched = lookup_switches(scene).iter().any(|&(_, is_on)| is_on);
-    for (kind, keys) in &mut keys.forward {
-        for (&surface, key) in keys {
-            if let Some(divide) = surfaces[surface].divide {
-                use_card(scene, divide, key);
-            } else if kind.light.is_some() && !surfaces[surface].is_unlit {
-                use_coordinates(scene, key);
-                if is_switched {
-                    use_lookups(scene, shader!("study/switched.frag"), key);
-                }
+    for (purpose, key) in forward.graphics_mut() {
+        let Purpose::List(kind, surface) = purpose else { unreachable!("the forward pass draws lists") };
+        let surface = scene.geometry.surfaces[surface];
+        if let Some(divide) = surface.divide {
+            use_card(scene, divide, key);
+        } else if kind.light.is_some() && !surface.is_unlit {
+            use_coordinates(scene, key);
+            if is_switched {
+                use_lookups(scene, shader!("study/switched.frag"), key);
             }
         }
     }
@@ -57,10 +54,10 @@ pub fn receiver_pipeline(
     scene: &Scene,
     surface: SurfaceFeatures,
     light: Option<LightFeatures>,
-) -> PipelineKey {
+) -> GraphicsKey {
     let surface = surface.receiver();
     let vertices = VertexInput::Surface { has_details: surface.has_details() };
-    let mut key = PipelineKey::new(name, shader!("forward.vert"), vertices);
+    let mut key = GraphicsKey::new(name, shader!("forward.vert"), vertices);
     key.constants.set_surface(surface);
     key.constants.set_light(light);
     key.state.has_culling = true;
@@ -70,14 +67,14 @@ pub fn receiver_pipeline(
     key
 }
 
-fn use_lookups(scene: &Scene, fragment: Shader, key: &mut PipelineKey) {
+fn use_lookups(scene: &Scene, fragment: Shader, key: &mut GraphicsKey) {
     key.fragment = Some(fragment);
     for (id, is_on) in lookup_switches(scene) {
         key.constants.set(id, is_on);
     }
 }
 
-fn use_coordinates(scene: &Scene, key: &mut PipelineKey) {
+fn use_coordinates(scene: &Scene, key: &mut GraphicsKey) {
     let coordinates = scene.description.study.coordinates;
     if coordinates != Coordinates::World {
         key.vertex = shader!("study/coordinates.vert");
@@ -85,7 +82,7 @@ fn use_coordinates(scene: &Scene, key: &mut PipelineKey) {
     }
 }
 
-fn use_card(scene: &Scene, divide: Divide, key: &mut PipelineKey) {
+fn use_card(scene: &Scene, divide: Divide, key: &mut GraphicsKey) {
     key.name = "card pipeline";
     key.vertex = shader!("study/card.vert");
     key.fragment = Some(shader!("study/card.frag"));
@@ -95,7 +92,7 @@ fn use_card(scene: &Scene, divide: Divide, key: &mut PipelineKey) {
     key.constants.set(constant_id::PERSPECTIVE_CORRECT, scene.description.study.perspective);
 }
 
-fn use_linear_depth(silhouette: SurfaceFeatures, key: &mut PipelineKey) {
+fn use_linear_depth(silhouette: SurfaceFeatures, key: &mut GraphicsKey) {
     key.name = "shadow pipeline: linear depth";
     key.vertex = shader!("shadow_cutout.vert");
     key.fragment = Some(shader!("study/linear_depth.frag"));
@@ -103,16 +100,35 @@ fn use_linear_depth(silhouette: SurfaceFeatures, key: &mut PipelineKey) {
     key.constants.set_surface(silhouette);
 }
 
-/// The shadow pass, with what shaders/study/linear_depth.frag needs to know of each view.
-///
-/// # Safety
-/// As [`shadow::record`].
-pub unsafe fn record_shadow_pass(commands: &Commands, frame: &Frame<'_>) {
-    let push_range = |view: &ShadowView| {
-        let (Some(fitted), StoredDepth::Linear) = (&view.fitted, frame.scene.description.study.depth) else { return };
-        // SAFETY: one float fits the push constants.
-        unsafe { frame.layout.push(commands, &fitted.far_over_near()) };
-    };
-    // SAFETY: passed on to the caller.
-    unsafe { shadow::record_with(commands, frame, &push_range) }
+/// In place of the shadow pass: the same, with shaders/study/linear_depth.frag writing the depths.
+pub struct LinearDepthPass;
+
+impl Pass for LinearDepthPass {
+    fn name(&self) -> &'static str {
+        shadow::NAME
+    }
+
+    fn pipelines(&self, scene: &Scene, _setup: &Setup) -> PassPipelines {
+        let mut pipelines = shadow::caster_pipelines(scene);
+        for (purpose, key) in pipelines.graphics_mut() {
+            let Purpose::Surface(surface) = purpose else { unreachable!("the shadow pass draws surfaces") };
+            use_linear_depth(scene.geometry.surfaces[surface].silhouette(), key);
+        }
+        pipelines
+    }
+
+    fn has_work(&self, _frame: &Frame<'_>) -> bool {
+        true
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
+        let push_range = |view: &ShadowView| {
+            if let Some(fitted) = &view.fitted {
+                // SAFETY: one float fits the push constants.
+                unsafe { frame.layout.push(commands, &fitted.far_over_near()) };
+            }
+        };
+        // SAFETY: passed on to the caller.
+        unsafe { shadow::draw_views(commands, frame, &push_range) }
+    }
 }

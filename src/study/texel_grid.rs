@@ -1,7 +1,8 @@
 //! The chosen light's texels, drawn over the picture where they land.
 
 use super::switches::receiver_pipeline;
-use crate::frame::context::{Frame, SurfacePipelines};
+use crate::frame::context::Frame;
+use crate::frame::pipelines::declared::{PassPipelines, Purpose};
 use crate::frame::pipelines::key::shader;
 use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{Blend, Commands};
@@ -15,27 +16,25 @@ pub fn is_on(scene: &Scene) -> bool {
     description.study.texel_grid && description.render.view.is_shaded() && !scene.lights.is_empty()
 }
 
-pub fn pipelines(scene: &Scene, targets: &TargetDesc) -> SurfacePipelines {
+pub fn add_pipelines(scene: &Scene, targets: &TargetDesc, pipelines: &mut PassPipelines) {
     let light = Some(LightFeatures::of(scene, scene.description.render.light).with_cascades());
-    let mut keys = SurfacePipelines::new();
     for (index, &surface) in scene.geometry.surfaces.iter().enumerate() {
         let mut key = receiver_pipeline("texel grid pipeline", shader!("study/texel_grid.frag"), scene, surface, light);
         key.draw_into(targets);
         key.state.depth_test = vk::CompareOp::GREATER_OR_EQUAL;
         key.state.writes_depth = false;
         key.state.blend = if targets.is_hdr { Blend::OverColor } else { Blend::Over };
-        keys.insert(index, key);
+        pipelines.add(Purpose::Surface(index), key);
     }
-    keys
 }
 
 /// # Safety
 /// Rendering over the forward pass is in progress, with the frame's set bound.
-pub unsafe fn draw(commands: &Commands, frame: &Frame<'_>, keys: &SurfacePipelines) {
+pub unsafe fn draw(commands: &Commands, frame: &Frame<'_>) {
     let _label = commands.label("texel grid");
     // SAFETY: passed on to the caller.
     unsafe {
         frame.layout.bind(commands, LIGHT_SET, frame.light_sets[frame.scene.description.render.light]);
-        frame.draw_surfaces(commands, &frame.plan.visible, keys);
+        frame.draw_surfaces(commands, &frame.plan.visible, Purpose::Surface);
     }
 }

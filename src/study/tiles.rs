@@ -2,8 +2,11 @@
 
 use super::views::grey_range;
 use crate::frame::context::Frame;
-use crate::frame::pipelines::key::{PipelineKey, shader};
-use crate::frame::resources::targets::TargetDesc;
+use crate::frame::pass::Pass;
+use crate::frame::passes::forward;
+use crate::frame::pipelines::declared::{PassPipelines, Purpose};
+use crate::frame::pipelines::key::{GraphicsKey, shader};
+use crate::frame::setup::Setup;
 use crate::gpu::{Commands, ImageRef};
 use crate::projection::bounds::Rect;
 use crate::scene::Scene;
@@ -22,49 +25,70 @@ struct TileConstants {
     view: u32,
 }
 
-pub fn inset_pipeline(scene: &Scene, format: vk::Format) -> PipelineKey {
-    let mut key = PipelineKey::fullscreen("shadow map picture pipeline", shader!("study/tile.frag"));
+fn tile_pipeline(scene: &Scene, format: vk::Format) -> GraphicsKey {
+    let mut key = GraphicsKey::fullscreen("shadow map picture pipeline", shader!("study/tile.frag"));
     key.draw_into_picture(format);
     key.constants.set(constant_id::LINEAR_DEPTH, scene.description.study.depth == StoredDepth::Linear);
     key
 }
 
-pub fn view_pipeline(scene: &Scene, targets: &TargetDesc) -> PipelineKey {
-    let mut key = inset_pipeline(scene, targets.format);
-    key.draw_into(targets);
-    key
+/// The window adds this pass after the frame's own.
+pub const PANEL_PASS: &str = "panel";
+
+/// What that pass needs for `draw_inset`.
+pub fn inset_pipelines(scene: &Scene, setup: &Setup) -> PassPipelines {
+    if setup.options.has_inset {
+        PassPipelines::only(tile_pipeline(scene, setup.options.format))
+    } else {
+        PassPipelines::none()
+    }
 }
 
 /// In place of the forward pass: the chosen light's views side by side, each in the proportions of its window.
-///
-/// # Safety
-/// No rendering is in progress, and `picture` suits the frame's targets.
-pub unsafe fn record_view(commands: &Commands, frame: &Frame<'_>, key: &PipelineKey, picture: &ImageRef) {
-    let light = frame.scene.description.render.light;
-    let views = &frame.plan.lights[light].shadow_views;
-    let columns = (views.len() as f64).sqrt().ceil() as usize;
-    let cell = picture.size.as_dvec2() / dvec2(columns as f64, views.len().div_ceil(columns) as f64);
-    // SAFETY: each place lies in the picture.
-    unsafe {
-        frame.targets.begin_cleared(commands, picture, Vec3::ZERO);
-        for (index, view) in views.iter().enumerate() {
-            let Some(fitted) = &view.fitted else { continue };
-            let window = fitted.frustum.window.size();
-            let shape = dvec2((window.x / window.y).clamp(0.25, 4.0), 1.0);
-            let center = (dvec2((index % columns) as f64, (index / columns) as f64) + 0.5) * cell;
-            let place = Rect::around(center, shape * (cell / shape).min_element() * 0.49);
-            draw_tile(commands, frame, key, (light, index), place, picture.area());
+pub struct ShadowMapPass;
+
+impl Pass for ShadowMapPass {
+    fn name(&self) -> &'static str {
+        forward::NAME
+    }
+
+    fn pipelines(&self, scene: &Scene, setup: &Setup) -> PassPipelines {
+        let mut key = tile_pipeline(scene, setup.targets.format);
+        key.draw_into(&setup.targets);
+        PassPipelines::only(key)
+    }
+
+    fn has_work(&self, _frame: &Frame<'_>) -> bool {
+        true
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, picture: &ImageRef) {
+        let light = frame.scene.description.render.light;
+        let views = &frame.plan.lights[light].shadow_views;
+        let columns = (views.len() as f64).sqrt().ceil() as usize;
+        let cell = picture.size.as_dvec2() / dvec2(columns as f64, views.len().div_ceil(columns) as f64);
+        // SAFETY: each place lies in the picture.
+        unsafe {
+            frame.targets.begin_cleared(commands, picture, Vec3::ZERO);
+            for (index, view) in views.iter().enumerate() {
+                let Some(fitted) = &view.fitted else { continue };
+                let window = fitted.frustum.window.size();
+                let shape = dvec2((window.x / window.y).clamp(0.25, 4.0), 1.0);
+                let center = (dvec2((index % columns) as f64, (index / columns) as f64) + 0.5) * cell;
+                let place = Rect::around(center, shape * (cell / shape).min_element() * 0.49);
+                draw_tile(commands, frame, (light, index), place, picture.area());
+            }
+            commands.device().cmd_end_rendering(commands.raw());
         }
-        commands.device().cmd_end_rendering(commands.raw());
     }
 }
 
 /// Draws the whole atlas at `place`, and leaves its own pipeline and viewport bound.
 ///
 /// # Safety
-/// Rendering is in progress into a lone attachment that suits `key`, and `scissor` lies within it.
+/// Rendering is in progress into a lone attachment of the picture's format, and `scissor` lies within it.
 #[cfg(feature = "window")]
-pub unsafe fn draw_inset(commands: &Commands, frame: &Frame<'_>, key: &PipelineKey, place: Rect, scissor: vk::Rect2D) {
+pub unsafe fn draw_inset(commands: &Commands, frame: &Frame<'_>, place: Rect, scissor: vk::Rect2D) {
     let scale = place.size() / frame.atlas.layout.size.as_dvec2();
     for (light, planned) in frame.plan.lights.iter().enumerate() {
         for (index, view) in planned.shadow_views.iter().enumerate().filter(|(_, view)| view.fitted.is_some()) {
@@ -75,17 +99,16 @@ pub unsafe fn draw_inset(commands: &Commands, frame: &Frame<'_>, key: &PipelineK
                 continue;
             }
             // SAFETY: passed on to the caller.
-            unsafe { draw_tile(commands, frame, key, (light, index), tile, scissor) };
+            unsafe { draw_tile(commands, frame, (light, index), tile, scissor) };
         }
     }
 }
 
 /// # Safety
-/// Rendering is in progress into attachments that suit `key`, and `scissor` lies within them.
+/// Rendering is in progress into attachments that suit the pass's pipeline, and `scissor` lies within them.
 unsafe fn draw_tile(
     commands: &Commands,
     frame: &Frame<'_>,
-    key: &PipelineKey,
     (light, view): (usize, usize),
     place: Rect,
     scissor: vk::Rect2D,
@@ -106,6 +129,6 @@ unsafe fn draw_tile(
         frame.layout.push(commands, &constants);
         commands.set_viewport(vk::Rect2D { offset, extent: vk::Extent2D { width: size.x, height: size.y } });
         commands.device().cmd_set_scissor(commands.raw(), 0, &[scissor]);
-        frame.fill_viewport(commands, key);
+        frame.fill_viewport(commands, Purpose::Only);
     }
 }

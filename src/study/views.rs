@@ -1,57 +1,81 @@
 //! The views that take one light apart, by shaders/study/inspect.frag.
 
 use super::switches::receiver_pipeline;
-use crate::frame::context::{Frame, FramePipelines};
-use crate::frame::passes::forward;
+use crate::frame::context::Frame;
+use crate::frame::pass::Pass;
+use crate::frame::passes::forward::{self, ForwardPass};
+use crate::frame::passes::{haze, tone_map};
+use crate::frame::pipelines::declared::{FramePipelines, PassPipelines, Purpose};
 use crate::frame::pipelines::key::shader;
-use crate::frame::resources::targets::TargetDesc;
+use crate::frame::setup::Setup;
 use crate::gpu::{Blend, Commands, ImageRef};
 use crate::projection::frustum::DepthRange;
-use crate::scene::{Scene, View};
-use crate::shared;
-use crate::shared::constant_id;
+use crate::scene::Scene;
+use crate::scene::View;
+use crate::shared::{self, constant_id};
 use glam::{Vec2, dvec2};
 
-pub fn swap_shaders(scene: &Scene, targets: &TargetDesc, keys: &mut FramePipelines) {
-    let number = match scene.description.render.view {
-        View::Final | View::Unshadowed | View::LightEye => return,
-        // It draws no surface.
-        View::ShadowMap => return keys.forward.clear(),
-        View::StoredDepth => shared::VIEW_STORED_DEPTH,
-        View::LightDepth => shared::VIEW_LIGHT_DEPTH,
-        View::Compare => shared::VIEW_COMPARE,
-        View::Visibility => shared::VIEW_VISIBILITY,
+/// The value of `VIEW` in that shader, for a view that it draws.
+fn view_number(view: View) -> Option<u32> {
+    match view {
+        View::Final | View::Unshadowed | View::LightEye | View::ShadowMap => None,
+        View::StoredDepth => Some(shared::VIEW_STORED_DEPTH),
+        View::LightDepth => Some(shared::VIEW_LIGHT_DEPTH),
+        View::Compare => Some(shared::VIEW_COMPARE),
+        View::Visibility => Some(shared::VIEW_VISIBILITY),
         // Under the haze, the surfaces are drawn only for their depth.
-        View::Slide | View::Haze => shared::VIEW_SLIDE,
-        View::Cascades => shared::VIEW_CASCADES,
-        View::Footprint => shared::VIEW_FOOTPRINT,
-    };
-    if let Some(haze) = &mut keys.haze {
-        haze.compose.state.blend = Blend::Replace;
+        View::Slide | View::Haze => Some(shared::VIEW_SLIDE),
+        View::Cascades => Some(shared::VIEW_CASCADES),
+        View::Footprint => Some(shared::VIEW_FOOTPRINT),
     }
-    // With an area light or haze, the view goes through floats like any picture. Its numbers are then left as they are.
-    if let Some(key) = &mut keys.tone_map {
-        key.fragment = Some(shader!("study/mean.frag"));
-        key.constants.set(constant_id::VIEW, number);
+}
+
+/// In place of the forward pass: the same draws, with the view's shader.
+pub struct InspectPass;
+
+impl Pass for InspectPass {
+    fn name(&self) -> &'static str {
+        forward::NAME
     }
-    for (kind, keys) in &mut keys.forward {
-        for (&surface, key) in keys {
+
+    fn pipelines(&self, scene: &Scene, setup: &Setup) -> PassPipelines {
+        let number = view_number(scene.description.render.view).expect("the view is one of inspect.frag's");
+        let mut pipelines = ForwardPass.pipelines(scene, setup);
+        for (purpose, key) in pipelines.graphics_mut() {
+            let Purpose::List(kind, surface) = purpose else { unreachable!("the forward pass draws lists") };
             let surface = scene.geometry.surfaces[surface];
             *key = receiver_pipeline("inspect pipeline", shader!("study/inspect.frag"), scene, surface, kind.light);
-            key.draw_into(targets);
-            key.constants.set(constant_id::HAS_CONTACT, targets.has_contact);
+            key.draw_into(&setup.targets);
+            key.constants.set(constant_id::HAS_CONTACT, setup.targets.has_contact);
             key.constants.set(constant_id::VIEW, number);
+        }
+        pipelines
+    }
+
+    fn has_work(&self, _frame: &Frame<'_>) -> bool {
+        true
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, picture: &ImageRef) {
+        // SAFETY: two floats fit the push constants; the rest is passed on to the caller.
+        unsafe {
+            frame.layout.push(commands, &grey_range(frame, frame.scene.description.render.light));
+            ForwardPass.record(commands, frame, picture);
         }
     }
 }
 
-/// # Safety
-/// As [`forward::record`].
-pub unsafe fn record(commands: &Commands, frame: &Frame<'_>, picture: &ImageRef) {
-    // SAFETY: two floats fit the push constants; the rest is passed on to the caller.
-    unsafe {
-        frame.layout.push(commands, &grey_range(frame, frame.scene.description.render.light));
-        forward::record(commands, frame, picture);
+/// With an area light or haze, the view goes through floats like any picture. This leaves its numbers as they are.
+pub fn keep_numbers(scene: &Scene, pipelines: &mut FramePipelines) {
+    let Some(number) = view_number(scene.description.render.view) else { return };
+    for (purpose, key) in pipelines.of_pass(haze::NAME).graphics_mut() {
+        if purpose == haze::COMPOSE {
+            key.state.blend = Blend::Replace;
+        }
+    }
+    for (_, key) in pipelines.of_pass(tone_map::NAME).graphics_mut() {
+        key.fragment = Some(shader!("study/mean.frag"));
+        key.constants.set(constant_id::VIEW, number);
     }
 }
 

@@ -1,9 +1,9 @@
 //! Timing frames.
 
 use crate::error::Result;
+use crate::frame::options::FrameOptions;
 use crate::gpu::{FRAMES_IN_FLIGHT, GpuOptions, PassStatistics};
 use crate::renderer::Renderer;
-use crate::renderer::setup::FrameOptions;
 use crate::scene::Scene;
 use glam::UVec2;
 use serde::Serialize;

@@ -11,9 +11,9 @@ use super::session::Session;
 #[cfg(feature = "shader-reload")]
 use super::shader_reload::ShaderReload;
 use crate::error::{Result, ensure};
+use crate::frame::options::FrameOptions;
 use crate::gpu::{FRAMES_IN_FLIGHT, GpuOptions, RenderDoc};
 use crate::renderer::Renderer;
-use crate::renderer::setup::FrameOptions;
 use crate::scene::{Scene, SceneSource, View};
 use egui::PointerButton;
 use glam::{DVec2, dvec2};
@@ -106,7 +106,7 @@ impl App {
         }
         let is_aiming = self.aiming_frames > 0;
         self.aiming_frames = self.aiming_frames.saturating_sub(1);
-        if let Some(reading) = display.renderer.study.probe.reading.filter(|_| is_aiming) {
+        if let Some(reading) = display.renderer.passes.probe().reading.filter(|_| is_aiming) {
             self.apply(Move::AimLight(reading.position));
         }
         let is_wanted = is_aiming || mouse.modifiers.shift || self.panel.shows_probe;

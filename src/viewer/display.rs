@@ -2,9 +2,9 @@
 
 use super::painter::{Overlay, Painter};
 use crate::error::{Context, Error, Result, ensure};
+use crate::frame::options::FrameOptions;
 use crate::gpu::{GpuOptions, ImageUse, Surface, Swapchain};
 use crate::renderer::Renderer;
-use crate::renderer::setup::FrameOptions;
 use crate::scene::Scene;
 use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
 use glam::{UVec2, uvec2};

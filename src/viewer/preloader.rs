@@ -2,9 +2,9 @@
 
 use super::job::Job;
 use crate::error::Result;
+use crate::frame::options::FrameOptions;
 use crate::renderer::Renderer;
 use crate::renderer::preload::Preload;
-use crate::renderer::setup::FrameOptions;
 use crate::scene::Scene;
 use std::sync::Arc;
 use std::time::Duration;

@@ -3,65 +3,82 @@
 //! The base list draws everything once. Each further light then draws just the objects that it
 //! reaches, within a scissor around its beam, and is added to what is there.
 
-use crate::frame::context::{Frame, SurfacePipelines};
-use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::context::Frame;
+use crate::frame::pass::Pass;
+use crate::frame::pipelines::declared::{PassPipelines, Purpose};
+use crate::frame::pipelines::key::{GraphicsKey, shader};
 use crate::frame::pipelines::vertex_input::VertexInput;
 use crate::frame::resources::targets::TargetDesc;
+use crate::frame::setup::Setup;
 use crate::gpu::{Blend, Commands, ImageRef, rectangle};
 use crate::plan::draw_lists::ListKind;
-use crate::plan::lighting::{LightFeatures, Lighting};
+use crate::plan::lighting::LightFeatures;
 use crate::plan::list_uses;
 use crate::scene::Scene;
 use crate::scene::choices::Shading;
 use crate::scene::surface::SurfaceFeatures;
 use crate::shared::{FRAME_SET, LIGHT_SET, constant_id};
 use ash::vk;
-use std::collections::BTreeMap;
 
-/// # Safety
-/// No rendering is in progress, and `picture` suits the frame's targets.
-pub unsafe fn record(commands: &Commands, frame: &Frame<'_>, picture: &ImageRef) {
-    let (device, raw) = (commands.device(), commands.raw());
-    // SAFETY: the pipelines were made for these targets, and each scissor lies within them.
-    unsafe {
-        frame.targets.begin_cleared(commands, picture, frame.background);
-        // The camera and the shadow atlas.
-        frame.layout.bind(commands, FRAME_SET, frame.frame_set);
-        for list in &frame.plan.lists {
-            let light = list.light.unwrap_or(0);
-            let _label = commands.label(&match list.kind {
-                ListKind::SEE_THROUGH => "through glass".into(),
-                ListKind { is_base: true, .. } => "base".into(),
-                _ => frame.light_name(light),
-            });
-            // The light's texture matrices and its slide.
-            frame.layout.bind(commands, LIGHT_SET, frame.light_sets[light]);
-            device.cmd_set_scissor(raw, 0, &[rectangle(list.scissor.min, list.scissor.max)]);
-            if frame.targets.desc.has_stencil() {
-                // A sample that has taken this light is marked with its number, and takes it no more.
-                device.cmd_set_stencil_reference(raw, vk::StencilFaceFlags::FRONT_AND_BACK, light as u32 + 1);
-            }
-            frame.draw_surfaces(commands, &list.draws, &frame.keys.forward[&list.kind]);
+pub const NAME: &str = "forward pass";
+
+pub struct ForwardPass;
+
+impl Pass for ForwardPass {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn pipelines(&self, scene: &Scene, setup: &Setup) -> PassPipelines {
+        // One for each kind of light on each kind of surface, however many lights there are.
+        let mut pipelines = PassPipelines::none();
+        for (kind, surface) in list_uses(scene, &setup.lighting) {
+            pipelines.add(
+                Purpose::List(kind, surface),
+                pipeline(scene, scene.geometry.surfaces[surface], kind, &setup.targets),
+            );
         }
-        device.cmd_end_rendering(raw);
+        pipelines
+    }
+
+    fn has_work(&self, _frame: &Frame<'_>) -> bool {
+        true
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, picture: &ImageRef) {
+        let (device, raw) = (commands.device(), commands.raw());
+        // SAFETY: the pipelines were made for these targets, and each scissor lies within them.
+        unsafe {
+            frame.targets.begin_cleared(commands, picture, frame.setup.background);
+            // The camera and the shadow atlas.
+            frame.layout.bind(commands, FRAME_SET, frame.frame_set);
+            for list in &frame.plan.lists {
+                let light = list.light.unwrap_or(0);
+                let _label = commands.label(&match list.kind {
+                    ListKind::SEE_THROUGH => "through glass".into(),
+                    ListKind { is_base: true, .. } => "base".into(),
+                    _ => frame.light_name(light),
+                });
+                // The light's texture matrices and its slide.
+                frame.layout.bind(commands, LIGHT_SET, frame.light_sets[light]);
+                device.cmd_set_scissor(raw, 0, &[rectangle(list.scissor.min, list.scissor.max)]);
+                if frame.targets.desc.has_stencil() {
+                    // A sample that has taken this light is marked with its number, and takes it no more.
+                    device.cmd_set_stencil_reference(raw, vk::StencilFaceFlags::FRONT_AND_BACK, light as u32 + 1);
+                }
+                frame.draw_surfaces(commands, &list.draws, |surface| Purpose::List(list.kind, surface));
+            }
+            device.cmd_end_rendering(raw);
+        }
     }
 }
 
-/// One for each kind of light on each kind of surface, however many lights there are.
-pub fn pipelines(scene: &Scene, lighting: &Lighting, targets: &TargetDesc) -> BTreeMap<ListKind, SurfacePipelines> {
-    let mut keys: BTreeMap<ListKind, SurfacePipelines> = BTreeMap::new();
-    for (kind, surface) in list_uses(scene, lighting) {
-        keys.entry(kind).or_default().insert(surface, pipeline(scene, scene.geometry.surfaces[surface], kind, targets));
-    }
-    keys
-}
-
-fn pipeline(scene: &Scene, mut surface: SurfaceFeatures, kind: ListKind, targets: &TargetDesc) -> PipelineKey {
+fn pipeline(scene: &Scene, mut surface: SurfaceFeatures, kind: ListKind, targets: &TargetDesc) -> GraphicsKey {
     // Emission comes once, with the base.
     surface.glows &= kind.is_base;
     let light = if surface.is_unlit { None } else { kind.light };
     let vertices = VertexInput::Surface { has_details: surface.has_details() };
-    let mut key = PipelineKey::new("forward pipeline", shader!("forward.vert"), vertices);
+    let mut key = GraphicsKey::new("forward pipeline", shader!("forward.vert"), vertices);
     key.fragment = Some(match light {
         _ if kind.is_see_through => shader!("glass/see_through.frag"),
         Some(light) if !light.is_basic() => shader!("any_shadow.frag"),

@@ -1,13 +1,20 @@
 //! A compute pass that turns each new shadow map into blurred moments, for the lights that want them.
 
+use crate::error::Result;
 use crate::frame::context::Frame;
-use crate::frame::pipelines::key::{LayoutKind, PipelineKey, shader};
-use crate::gpu::{Commands, ImageUse, Recorder};
+use crate::frame::pass::Pass;
+use crate::frame::pipelines::declared::{PassPipelines, Purpose};
+use crate::frame::pipelines::key::{ComputeKey, shader};
+use crate::frame::pipelines::layouts::{LayoutDesc, NumberedSets};
+use crate::frame::resources::frame_set::Samplers;
+use crate::frame::resources::moment_atlas;
+use crate::frame::setup::Setup;
+use crate::gpu::{Commands, Gpu, ImageRef, ImageUse};
 use crate::plan::lights::ShadowView;
 use crate::scene::Scene;
 use crate::scene::choices::StoredDepth;
 use crate::shared::MOMENT_GROUP_SIDE;
-use ash::vk::{AccessFlags2 as Access, ImageLayout as Layout, PipelineStageFlags2 as Stage};
+use ash::vk::{self, AccessFlags2 as Access, ImageLayout as Layout, PipelineStageFlags2 as Stage};
 use glam::UVec2;
 
 const DEPTHS_READ: ImageUse =
@@ -23,28 +30,53 @@ struct TileConstants {
     far_over_near: f32,
 }
 
-/// # Safety
-/// The shadow pass has just been recorded.
-pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>) {
-    let (Some(moments), Some(key)) = (&frame.atlas.moments, &frame.keys.moments) else { return };
-    let lights = frame.plan.lights.iter().filter(|light| light.filter.reads_moments());
-    let views: Vec<&ShadowView> =
-        lights.flat_map(|light| &light.shadow_views).filter(|view| view.is_redrawn()).collect();
-    let Some(pipeline) = frame.pipelines.get(key).filter(|_| !views.is_empty()) else { return };
-    // SAFETY: both images rest in `SAMPLED`, and each tile lies within them.
-    recorder.pass("moments", |commands| unsafe {
-        // Read after write: the shadow pass showed its depths only to fragment shaders. This passes them on.
-        commands.image_barrier(&frame.atlas.image, ImageUse::SAMPLED, DEPTHS_READ);
-        // Write after read: the last frame's forward pass may still be sampling the moments.
-        commands.image_barrier(&moments.image, ImageUse::SAMPLED, WRITTEN);
-        pipeline.bind(commands);
-        frame.layouts.of(key.layout).bind(commands, 0, moments.set);
-        for view in views {
-            blur(commands, frame, view);
+static LAYOUT: LayoutDesc = LayoutDesc { name: "moments pipeline layout", stages: vk::ShaderStageFlags::COMPUTE, sets };
+
+fn sets(gpu: &Gpu, _: &Samplers) -> Result<NumberedSets> {
+    Ok(vec![(0, moment_atlas::set_layout(gpu)?)])
+}
+
+pub struct MomentPass;
+
+impl Pass for MomentPass {
+    fn name(&self) -> &'static str {
+        "moments"
+    }
+
+    fn pipelines(&self, scene: &Scene, _setup: &Setup) -> PassPipelines {
+        if !scene.has_moments() {
+            return PassPipelines::none();
         }
-        // Read after write: the forward pass samples what was written.
-        commands.image_barrier(&moments.image, WRITTEN, ImageUse::SAMPLED);
-    });
+        PassPipelines::only(ComputeKey { name: "moments pipeline", layout: &LAYOUT, shader: shader!("moments.comp") })
+    }
+
+    fn has_work(&self, frame: &Frame<'_>) -> bool {
+        new_views(frame).next().is_some()
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
+        let moments = frame.atlas.moments.as_ref().expect("the pass has work");
+        // SAFETY: both images rest in `SAMPLED`, and each tile lies within them.
+        unsafe {
+            // Read after write: the shadow pass showed its depths only to fragment shaders. This passes them on.
+            commands.image_barrier(&frame.atlas.image, ImageUse::SAMPLED, DEPTHS_READ);
+            // Write after read: the last frame's forward pass may still be sampling the moments.
+            commands.image_barrier(&moments.image, ImageUse::SAMPLED, WRITTEN);
+            frame.bind_pipeline(commands, Purpose::Only);
+            frame.pipelines.layout(&LAYOUT).bind(commands, 0, moments.set);
+            for view in new_views(frame) {
+                blur(commands, frame, view);
+            }
+            // Read after write: the forward pass samples what was written.
+            commands.image_barrier(&moments.image, WRITTEN, ImageUse::SAMPLED);
+        }
+    }
+}
+
+/// The views that this frame has drawn, of the lights that read moments.
+fn new_views<'a>(frame: &Frame<'a>) -> impl Iterator<Item = &'a ShadowView> {
+    let lights = frame.plan.lights.iter().filter(|light| light.filter.reads_moments());
+    lights.flat_map(|light| &light.shadow_views).filter(|view| view.is_redrawn())
 }
 
 /// # Safety
@@ -58,11 +90,7 @@ unsafe fn blur(commands: &Commands, frame: &Frame<'_>, view: &ShadowView) {
     let groups = (end - first).map(|texels| texels.div_ceil(MOMENT_GROUP_SIDE));
     // SAFETY: the constants fit, and the shader writes nothing past `end`.
     unsafe {
-        frame.layouts.of(LayoutKind::Moments).push(commands, &TileConstants { first, end, far_over_near });
-        commands.device().cmd_dispatch(commands.raw(), groups.x, groups.y, 1);
+        frame.pipelines.layout(&LAYOUT).push(commands, &TileConstants { first, end, far_over_near });
+        frame.dispatch(commands, groups);
     }
-}
-
-pub fn pipeline(scene: &Scene) -> Option<PipelineKey> {
-    scene.has_moments().then(|| PipelineKey::compute("moments pipeline", shader!("moments.comp"), LayoutKind::Moments))
 }

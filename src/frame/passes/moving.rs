@@ -1,40 +1,55 @@
 //! For scenes in which a little moves and much does not. The shadow pass then draws only the still
 //! casters, and only when it must. This keeps a copy of their depths, and draws the rest over them.
 
-use super::shadow::draw_casters;
+use super::shadow::{caster_pipelines, draw_casters};
 use crate::frame::context::Frame;
+use crate::frame::pass::Pass;
+use crate::frame::pipelines::declared::PassPipelines;
 use crate::frame::resources::atlas::tile_area;
-use crate::gpu::{Commands, ImageRef, ImageUse, Recorder};
+use crate::frame::setup::Setup;
+use crate::gpu::{Commands, ImageRef, ImageUse};
 use crate::plan::lights::ShadowView;
+use crate::scene::Scene;
 use ash::vk;
 
-/// # Safety
-/// The shadow pass has just been recorded.
-pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>) {
-    let (atlas, Some(kept)) = (&frame.atlas.image, &frame.atlas.kept) else { return };
-    let views =
-        frame.plan.lights.iter().flat_map(|light| &light.shadow_views).filter(|view| view.moving_draws.is_some());
-    let (fresh, stale): (Vec<&ShadowView>, Vec<&ShadowView>) = views.partition(|view| view.draws.is_some());
-    if fresh.is_empty() && stale.is_empty() {
-        return;
+pub struct MovingPass;
+
+impl Pass for MovingPass {
+    fn name(&self) -> &'static str {
+        "moving casters"
     }
-    // SAFETY: both images rest in `SAMPLED`, and are alike.
-    recorder.pass("moving casters", |commands| unsafe {
-        copy_tiles(commands, atlas, kept, &fresh);
-        copy_tiles(commands, kept, atlas, &stale);
-        // As in the shadow pass.
-        commands.image_barrier(atlas, ImageUse::SAMPLED, ImageUse::DEPTH_ATTACHMENT);
-        for (index, light) in frame.plan.lights.iter().enumerate() {
-            for view in light.shadow_views.iter().filter(|view| view.moving_draws.is_some()) {
-                let _label = commands.label(&frame.light_name(index));
-                commands.begin_depth(atlas, tile_area(view.tile), vk::AttachmentLoadOp::LOAD);
-                commands.device().cmd_set_depth_bias(commands.raw(), 0.0, 0.0, -light.slope_bias);
-                draw_casters(commands, frame, view.moving_draws.as_deref().unwrap_or_default(), &frame.keys.shadow);
-                commands.device().cmd_end_rendering(commands.raw());
+
+    fn pipelines(&self, scene: &Scene, _setup: &Setup) -> PassPipelines {
+        let is_used = (0..scene.lights.len()).any(|light| scene.keeps_depths_of(light));
+        if is_used { caster_pipelines(scene) } else { PassPipelines::none() }
+    }
+
+    fn has_work(&self, frame: &Frame<'_>) -> bool {
+        frame.plan.shadow_views().any(|view| view.moving_draws.is_some())
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
+        let (atlas, kept) = (&frame.atlas.image, frame.atlas.kept.as_ref().expect("the pass has work"));
+        let views = frame.plan.shadow_views().filter(|view| view.moving_draws.is_some());
+        let (fresh, stale): (Vec<&ShadowView>, Vec<&ShadowView>) = views.partition(|view| view.draws.is_some());
+        // SAFETY: both images rest in `SAMPLED`, and are alike.
+        unsafe {
+            copy_tiles(commands, atlas, kept, &fresh);
+            copy_tiles(commands, kept, atlas, &stale);
+            // As in the shadow pass.
+            commands.image_barrier(atlas, ImageUse::SAMPLED, ImageUse::DEPTH_ATTACHMENT);
+            for (index, light) in frame.plan.lights.iter().enumerate() {
+                for view in light.shadow_views.iter().filter(|view| view.moving_draws.is_some()) {
+                    let _label = commands.label(&frame.light_name(index));
+                    commands.begin_depth(atlas, tile_area(view.tile), vk::AttachmentLoadOp::LOAD);
+                    commands.device().cmd_set_depth_bias(commands.raw(), 0.0, 0.0, -light.slope_bias);
+                    draw_casters(commands, frame, view.moving_draws.as_deref().unwrap_or_default());
+                    commands.device().cmd_end_rendering(commands.raw());
+                }
             }
+            commands.image_barrier(atlas, ImageUse::DEPTH_ATTACHMENT, ImageUse::SAMPLED);
         }
-        commands.image_barrier(atlas, ImageUse::DEPTH_ATTACHMENT, ImageUse::SAMPLED);
-    });
+    }
 }
 
 /// # Safety

@@ -1,29 +1,49 @@
 //! The depth-only pass: each shadow view that has changed is drawn from its light into its tile.
 
-use crate::frame::context::{Frame, SurfacePipelines};
-use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::context::Frame;
+use crate::frame::pass::Pass;
+use crate::frame::pipelines::declared::{PassPipelines, Purpose};
+use crate::frame::pipelines::key::{GraphicsKey, shader};
 use crate::frame::pipelines::vertex_input::VertexInput;
 use crate::frame::resources::atlas::{Atlas, tile_area};
 use crate::frame::resources::meshes::Stream;
-use crate::gpu::{Commands, ImageUse, rectangle};
+use crate::frame::setup::Setup;
+use crate::gpu::{Commands, ImageRef, ImageUse, rectangle};
 use crate::plan::draws::Draw;
 use crate::plan::lights::ShadowView;
 use crate::scene::Scene;
 use crate::shared::MATERIAL_SET;
 use ash::vk;
 
-/// # Safety
-/// No rendering is in progress.
-pub unsafe fn record(commands: &Commands, frame: &Frame<'_>) {
-    // SAFETY: passed on to the caller.
-    unsafe { record_with(commands, frame, &|_| {}) }
+pub const NAME: &str = "shadow pass";
+
+pub struct ShadowPass;
+
+impl Pass for ShadowPass {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn pipelines(&self, scene: &Scene, _setup: &Setup) -> PassPipelines {
+        caster_pipelines(scene)
+    }
+
+    fn has_work(&self, _frame: &Frame<'_>) -> bool {
+        // Its timer shows even when every view is cached.
+        true
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
+        // SAFETY: passed on to the caller.
+        unsafe { draw_views(commands, frame, &|_| {}) }
+    }
 }
 
-/// The same, calling `before_view` ahead of each view's draws.
+/// `before_view` is called ahead of each view's draws. Only a teaching switch has any use for it.
 ///
 /// # Safety
 /// No rendering is in progress.
-pub unsafe fn record_with(commands: &Commands, frame: &Frame<'_>, before_view: &dyn Fn(&ShadowView)) {
+pub unsafe fn draw_views(commands: &Commands, frame: &Frame<'_>, before_view: &dyn Fn(&ShadowView)) {
     let atlas = &frame.atlas.image;
     let Some(area) = area_to_draw(frame) else { return };
     let depth = vk::RenderingAttachmentInfo::default()
@@ -72,49 +92,49 @@ unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, view: &ShadowView) {
     unsafe {
         device.cmd_clear_attachments(raw, &[clear], &[vk::ClearRect::default().rect(tile).layer_count(1)]);
         commands.set_viewport(tile);
-        draw_casters(commands, frame, view.draws.as_deref().unwrap_or_default(), &frame.keys.shadow);
+        draw_casters(commands, frame, view.draws.as_deref().unwrap_or_default());
     }
 }
 
 /// # Safety
-/// Rendering is in progress into a depth image that suits `keys`, and their dynamic state is set.
-pub unsafe fn draw_casters(commands: &Commands, frame: &Frame<'_>, draws: &[Draw], keys: &SurfacePipelines) {
-    let mut bound = None;
-    for draw in draws {
-        let batch = &frame.scene.geometry.batches[draw.batch];
-        let key = &keys[&batch.surface];
-        let (Some(pipeline), stream) = (frame.pipelines.get(key), key.vertices.stream()) else { continue };
+/// Rendering is in progress into a depth image that suits the pass's pipelines, and their dynamic state is set.
+pub unsafe fn draw_casters(commands: &Commands, frame: &Frame<'_>, draws: &[Draw]) {
+    let batches = &frame.scene.geometry.batches;
+    for run in draws.chunk_by(|a, b| batches[a.batch].surface == batches[b.batch].surface) {
+        let purpose = Purpose::Surface(batches[run[0].batch].surface);
+        let stream = frame.key(purpose).graphics().vertices.stream();
         // SAFETY: each draw has its pipeline, stream and material bound.
         unsafe {
-            if bound.replace(key) != Some(key) {
-                pipeline.bind(commands);
-                frame.meshes.bind(commands, stream, frame.caster_instances);
+            frame.bind_pipeline(commands, purpose);
+            frame.meshes.bind(commands, stream, frame.caster_instances);
+            for draw in run {
+                // Only a cut-out needs its texture.
+                if stream == Stream::Full {
+                    frame.layout.bind(commands, MATERIAL_SET, frame.materials.sets[batches[draw.batch].material]);
+                }
+                frame.draw(commands, stream, draw);
             }
-            // Only a cut-out needs its texture.
-            if stream == Stream::Full {
-                frame.layout.bind(commands, MATERIAL_SET, frame.materials.sets[batch.material]);
-            }
-            frame.draw(commands, stream, draw);
         }
     }
 }
 
 /// Around every tile that is to be drawn, if any is.
 fn area_to_draw(frame: &Frame<'_>) -> Option<vk::Rect2D> {
-    let views = frame.plan.lights.iter().flat_map(|light| &light.shadow_views).filter(|view| view.draws.is_some());
+    let views = frame.plan.shadow_views().filter(|view| view.draws.is_some());
     let corners = views.map(|view| (view.tile.corner, view.tile.corner + view.tile.size));
     let (min, max) = corners.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
     Some(rectangle(min, max))
 }
 
-pub fn pipelines(scene: &Scene) -> SurfacePipelines {
-    let mut keys = SurfacePipelines::new();
+/// One for each surface.
+pub fn caster_pipelines(scene: &Scene) -> PassPipelines {
+    let mut pipelines = PassPipelines::none();
     if scene.lights.iter().all(|light| light.shadow_split().count() == 0) {
-        return keys;
+        return pipelines;
     }
     for (index, surface) in scene.geometry.surfaces.iter().enumerate() {
         // With no fragment shader, the depth test does all the work. Nothing is culled: both sides cast.
-        let mut key = PipelineKey::new("shadow pipeline: depth only", shader!("shadow.vert"), VertexInput::Caster);
+        let mut key = GraphicsKey::new("shadow pipeline: depth only", shader!("shadow.vert"), VertexInput::Caster);
         key.state.depth_format = Atlas::format(scene);
         key.state.depth_test = vk::CompareOp::GREATER;
         key.state.has_depth_bias = true;
@@ -125,7 +145,7 @@ pub fn pipelines(scene: &Scene) -> SurfacePipelines {
             key.vertices = VertexInput::CutOutCaster { has_details: surface.silhouette().has_details() };
             key.constants.set_surface(surface.silhouette());
         }
-        keys.insert(index, key);
+        pipelines.add(Purpose::Surface(index), key);
     }
-    keys
+    pipelines
 }

@@ -1,101 +1,124 @@
-//! For slides that move: copies each new frame into its slide. The image and every set that names it stay
-//! the same, and no shadow map depends on a slide, so nothing else changes.
+//! For slides that change: copies the new pixels into the slide's image. That image and every descriptor
+//! set that names it stay the same, and no shadow map depends on a slide, so nothing else changes.
 
 use crate::assets::Picture;
-use crate::assets::movie::Movie;
 use crate::assets::movie::player::Player;
 use crate::error::Result;
-use crate::frame::resources::device_assets::DeviceAssets;
-use crate::gpu::{Buffer, FRAMES_IN_FLIGHT, Gpu, Image, Place, Recorder};
+use crate::frame::context::Frame;
+use crate::frame::pass::Pass;
+use crate::frame::pipelines::declared::PassPipelines;
+use crate::frame::resources::device_assets::Slide;
+use crate::frame::setup::Setup;
+use crate::gpu::{Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, Image, ImageRef, Place, Recorder};
 use crate::scene::Scene;
+use crate::scene::light::ResolvedLight;
 use ash::vk::BufferUsageFlags as Usage;
 use std::sync::Arc;
 
 #[derive(Default)]
-pub struct MoviePass {
-    streams: Vec<Stream>,
+pub struct SlidePass {
+    streams: Vec<SlideStream>,
 }
 
-struct Stream {
-    movie: Arc<Movie>,
-    player: Player,
-    slide: Arc<Image>,
+/// The way into one slide's image.
+struct SlideStream {
+    image: Arc<Image>,
     /// One for each frame in flight, so that the CPU never waits to fill one.
     staging: Vec<Buffer>,
-    /// Decoded, and not yet submitted.
-    pending: Option<Picture>,
+    player: Option<Player>,
+    /// What the image holds.
+    shown: Arc<Picture>,
+    /// What it is to hold, until a frame that copies it has been submitted.
+    pending: Option<Arc<Picture>>,
 }
 
-impl MoviePass {
-    /// Stages the frames for `time`. A live frame does not wait for them, and takes the newest that there is.
-    /// `recorder` has begun.
-    pub fn prepare(
-        &mut self,
-        gpu: &Gpu,
-        recorder: &mut Recorder,
-        assets: &DeviceAssets,
-        scene: &Scene,
-        time: f64,
-        is_live: bool,
-    ) -> Result<()> {
-        let movies = scene.lights.iter().filter_map(|light| light.movie.as_ref());
-        let wanted: Vec<(&Arc<Movie>, &Arc<Image>)> =
-            movies.filter_map(|movie| Some((movie, assets.slide(&movie.first)?))).collect();
-        let is_wanted = |stream: &Stream| wanted.iter().any(|(_, slide)| Arc::ptr_eq(slide, &stream.slide));
-        if !self.streams.iter().all(is_wanted) {
-            recorder.finish()?;
-            self.streams.retain(is_wanted);
+impl Pass for SlidePass {
+    fn name(&self) -> &'static str {
+        "slides"
+    }
+
+    fn pipelines(&self, _scene: &Scene, _setup: &Setup) -> PassPipelines {
+        PassPipelines::none()
+    }
+
+    fn prepare(&mut self, recorder: &mut Recorder, frame: &Frame<'_>) -> Result<()> {
+        // A warm-up shares its images with the frames that are being shown.
+        if frame.warm_up.is_some() {
+            return Ok(());
         }
-        for (movie, slide) in wanted {
-            if !self.streams.iter().any(|stream| Arc::ptr_eq(&stream.slide, slide)) {
-                self.streams.push(Stream::new(gpu, movie, slide)?);
+        let lights =
+            || frame.scene.lights.iter().zip(frame.slides).filter_map(|(light, slide)| Some((light, slide.as_ref()?)));
+        let is_used = |stream: &SlideStream| lights().any(|(_, slide)| stream.fills(slide));
+        if !self.streams.iter().all(is_used) {
+            recorder.finish()?;
+            self.streams.retain(is_used);
+        }
+        for (light, slide) in lights() {
+            if light.movie.is_some() && !self.streams.iter().any(|stream| stream.fills(slide)) {
+                self.streams.push(SlideStream::new(frame.gpu, slide)?);
             }
         }
         for stream in &mut self.streams {
-            stream.pending = stream.player.poll(stream.movie.frame_at(time), !is_live)?.or(stream.pending.take());
-            // The file may have been replaced since it was opened.
-            stream.pending.take_if(|picture| picture.size != stream.slide.size);
-            if let Some(picture) = &stream.pending {
-                stream.staging[recorder.slot()].write(&picture.rgba);
-            }
+            let (light, _) = lights().find(|(_, slide)| stream.fills(slide)).expect("unused streams are gone");
+            stream.stage(light, frame)?;
         }
         Ok(())
     }
 
-    /// # Safety
-    /// This frame has been prepared, and no rendering is in progress.
-    pub unsafe fn record(&self, recorder: &mut Recorder) {
-        let changed: Vec<&Stream> = self.streams.iter().filter(|stream| stream.pending.is_some()).collect();
-        if changed.is_empty() {
-            return;
-        }
-        let slot = recorder.slot();
-        recorder.pass("slides", |commands| {
-            for stream in changed {
-                // SAFETY: each staging buffer holds a frame of its slide's size.
-                unsafe { commands.refill(&stream.slide, &stream.staging[slot]) };
-            }
-        });
+    fn has_work(&self, _frame: &Frame<'_>) -> bool {
+        self.streams.iter().any(|stream| stream.pending.is_some())
     }
 
-    pub fn submitted(&mut self) {
-        self.streams.iter_mut().for_each(|stream| stream.pending = None);
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
+        for stream in self.streams.iter().filter(|stream| stream.pending.is_some()) {
+            // SAFETY: each staging buffer holds a picture of its image's size.
+            unsafe { commands.refill(&stream.image, &stream.staging[frame.slot]) };
+        }
+    }
+
+    fn submitted(&mut self) {
+        for stream in &mut self.streams {
+            if let Some(picture) = stream.pending.take() {
+                stream.shown = picture;
+            }
+        }
     }
 }
 
-impl Stream {
-    fn new(gpu: &Gpu, movie: &Arc<Movie>, slide: &Arc<Image>) -> Result<Self> {
-        let staging = |slot: usize| {
-            let name = format!("frame {slot} staging: {}", movie.first.name);
-            Buffer::new(gpu, &name, movie.first.rgba.len(), Usage::TRANSFER_SRC, Place::Host)
-        };
-        let staging = (0..FRAMES_IN_FLIGHT).map(staging).collect::<Result<_>>()?;
-        Ok(Self {
-            movie: movie.clone(),
-            player: Player::new(movie.clone()),
-            slide: slide.clone(),
-            staging,
-            pending: None,
-        })
+impl SlideStream {
+    fn new(gpu: &Gpu, slide: &Slide) -> Result<Self> {
+        let mut staging = Vec::new();
+        for slot in 0..FRAMES_IN_FLIGHT {
+            let name = format!("frame {slot} staging: {}", slide.picture.name);
+            staging.push(Buffer::new(gpu, &name, slide.picture.rgba.len(), Usage::TRANSFER_SRC, Place::Host)?);
+        }
+        Ok(Self { image: slide.image.clone(), staging, player: None, shown: slide.picture.clone(), pending: None })
+    }
+
+    fn fills(&self, slide: &Slide) -> bool {
+        Arc::ptr_eq(&self.image, &slide.image)
+    }
+
+    /// Puts what `light` shows in this frame into the frame's staging buffer, unless the image has it already.
+    fn stage(&mut self, light: &ResolvedLight, frame: &Frame<'_>) -> Result<()> {
+        let (options, staging) = (frame.setup.options, &mut self.staging[frame.slot]);
+        if let Some(movie) = &light.movie {
+            let player = self.player.get_or_insert_with(|| Player::new(movie.clone()));
+            // A live frame does not wait for the decoder, and takes the newest picture that there is.
+            if let Some(picture) = player.poll(movie.frame_at(options.time), !options.is_live)? {
+                // The file may have been replaced since it was opened.
+                self.pending = (picture.size == self.image.size).then(|| Arc::new(picture));
+            }
+            if let Some(picture) = &self.pending {
+                staging.write(&picture.rgba);
+            }
+        } else {
+            self.player = None;
+            self.pending = light.slide.clone().filter(|picture| !Arc::ptr_eq(picture, &self.shown));
+            if let Some(picture) = &self.pending {
+                staging.write(&picture.times_alpha().rgba);
+            }
+        }
+        Ok(())
     }
 }

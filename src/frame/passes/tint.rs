@@ -1,41 +1,61 @@
 //! For scenes with glass: beside each new shadow map, a map of the colour that gets through.
 //! docs/glass.md explains it.
 
-use crate::frame::context::{Frame, SurfacePipelines};
-use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::context::Frame;
+use crate::frame::pass::Pass;
+use crate::frame::pipelines::declared::{PassPipelines, Purpose};
+use crate::frame::pipelines::key::{GraphicsKey, shader};
 use crate::frame::pipelines::vertex_input::VertexInput;
 use crate::frame::resources::atlas::{Atlas, TINT_FORMAT, tile_area};
 use crate::frame::resources::meshes::Stream;
-use crate::gpu::{Blend, Commands, ImageUse, Recorder};
+use crate::frame::setup::Setup;
+use crate::gpu::{Blend, Commands, ImageRef, ImageUse};
 use crate::plan::lights::ShadowView;
 use crate::scene::Scene;
+use crate::scene::surface::SurfaceFeatures;
 use crate::shared::MATERIAL_SET;
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store};
 
-/// # Safety
-/// The shadow pass has been recorded, and no rendering is in progress.
-pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>) {
-    let Some(tint) = &frame.atlas.tint else { return };
-    let mut views = frame.plan.lights.iter().flat_map(|light| &light.shadow_views);
-    if views.all(|view| view.glass_draws.is_empty()) {
-        return;
+pub struct TintPass;
+
+impl Pass for TintPass {
+    fn name(&self) -> &'static str {
+        "tint pass"
     }
-    // SAFETY: both atlases rest in `SAMPLED`, and have one size.
-    recorder.pass("tint pass", |commands| unsafe {
-        // Write after read: the last frame's forward pass may still be sampling the tint.
-        commands.image_barrier(tint, ImageUse::SAMPLED, ImageUse::COLOR_ATTACHMENT);
-        // The depths are only tested against, but that takes another layout.
-        commands.image_barrier(&frame.atlas.image, ImageUse::SAMPLED, ImageUse::DEPTH_ATTACHMENT);
-        for (index, light) in frame.plan.lights.iter().enumerate() {
-            for view in light.shadow_views.iter().filter(|view| !view.glass_draws.is_empty()) {
-                let _label = commands.label(&frame.light_name(index));
-                draw_view(commands, frame, tint.view, view);
+
+    fn pipelines(&self, scene: &Scene, _setup: &Setup) -> PassPipelines {
+        let mut pipelines = PassPipelines::none();
+        for (index, surface) in scene.geometry.surfaces.iter().enumerate() {
+            if surface.is_see_through() && scene.has_tint() {
+                pipelines.add(Purpose::Surface(index), pipeline(scene, surface.silhouette()));
             }
         }
-        // Read after write: the forward pass samples both.
-        commands.image_barrier(tint, ImageUse::COLOR_ATTACHMENT, ImageUse::SAMPLED);
-        commands.image_barrier(&frame.atlas.image, ImageUse::DEPTH_ATTACHMENT, ImageUse::SAMPLED);
-    });
+        pipelines
+    }
+
+    fn has_work(&self, frame: &Frame<'_>) -> bool {
+        frame.atlas.tint.is_some() && frame.plan.shadow_views().any(|view| !view.glass_draws.is_empty())
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
+        let tint = frame.atlas.tint.as_ref().expect("the pass has work");
+        // SAFETY: both atlases rest in `SAMPLED`, and have one size.
+        unsafe {
+            // Write after read: the last frame's forward pass may still be sampling the tint.
+            commands.image_barrier(tint, ImageUse::SAMPLED, ImageUse::COLOR_ATTACHMENT);
+            // The depths are only tested against, but that takes another layout.
+            commands.image_barrier(&frame.atlas.image, ImageUse::SAMPLED, ImageUse::DEPTH_ATTACHMENT);
+            for (index, light) in frame.plan.lights.iter().enumerate() {
+                for view in light.shadow_views.iter().filter(|view| !view.glass_draws.is_empty()) {
+                    let _label = commands.label(&frame.light_name(index));
+                    draw_view(commands, frame, tint.view, view);
+                }
+            }
+            // Read after write: the forward pass samples both.
+            commands.image_barrier(tint, ImageUse::COLOR_ATTACHMENT, ImageUse::SAMPLED);
+            commands.image_barrier(&frame.atlas.image, ImageUse::DEPTH_ATTACHMENT, ImageUse::SAMPLED);
+        }
+    }
 }
 
 /// # Safety
@@ -66,8 +86,7 @@ unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, tint: vk::ImageView,
         frame.meshes.bind(commands, Stream::Full, frame.caster_instances);
         for (draw, color) in &view.glass_draws {
             let batch = &frame.scene.geometry.batches[draw.batch];
-            let Some(pipeline) = frame.pipelines.get(&frame.keys.tint[&batch.surface]) else { continue };
-            pipeline.bind(commands);
+            frame.bind_pipeline(commands, Purpose::Surface(batch.surface));
             frame.layout.bind(commands, MATERIAL_SET, frame.materials.sets[batch.material]);
             frame.layout.push(commands, &color.extend(1.0));
             frame.draw(commands, Stream::Full, draw);
@@ -76,21 +95,15 @@ unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, tint: vk::ImageView,
     }
 }
 
-pub fn pipelines(scene: &Scene) -> SurfacePipelines {
-    let mut keys = SurfacePipelines::new();
-    for (index, surface) in scene.geometry.surfaces.iter().enumerate() {
-        if scene.has_tint() && surface.is_see_through() {
-            let vertices = VertexInput::CutOutCaster { has_details: surface.silhouette().has_details() };
-            let mut key = PipelineKey::new("tint pipeline", shader!("glass/tint.vert"), vertices);
-            key.fragment = Some(shader!("glass/tint.frag"));
-            key.constants.set_surface(surface.silhouette());
-            key.colors = vec![TINT_FORMAT];
-            key.state.blend = Blend::Multiply;
-            key.state.depth_format = Atlas::format(scene);
-            key.state.depth_test = vk::CompareOp::GREATER_OR_EQUAL;
-            key.state.writes_depth = false;
-            keys.insert(index, key);
-        }
-    }
-    keys
+fn pipeline(scene: &Scene, silhouette: SurfaceFeatures) -> GraphicsKey {
+    let vertices = VertexInput::CutOutCaster { has_details: silhouette.has_details() };
+    let mut key = GraphicsKey::new("tint pipeline", shader!("glass/tint.vert"), vertices);
+    key.fragment = Some(shader!("glass/tint.frag"));
+    key.constants.set_surface(silhouette);
+    key.colors = vec![TINT_FORMAT];
+    key.state.blend = Blend::Multiply;
+    key.state.depth_format = Atlas::format(scene);
+    key.state.depth_test = vk::CompareOp::GREATER_OR_EQUAL;
+    key.state.writes_depth = false;
+    key
 }

@@ -1,6 +1,7 @@
 //! A pipeline as plain data. Passes describe the pipelines that they want, and equal descriptions
 //! get the same one.
 
+use super::layouts::{LayoutDesc, SCENE_LAYOUT};
 use super::vertex_input::VertexInput;
 use crate::assets::material::AlphaMode;
 use crate::frame::resources::targets::TargetDesc;
@@ -46,26 +47,23 @@ impl Hash for Shader {
     }
 }
 
-/// All that draws the scene shares a layout. The haze and each compute pass have their own.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum LayoutKind {
-    Scene,
-    Haze,
-    Moments,
-    Deform,
-}
-
-impl LayoutKind {
-    pub fn is_compute(self) -> bool {
-        matches!(self, Self::Moments | Self::Deform)
-    }
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum PipelineKey {
+    Graphics(GraphicsKey),
+    Compute(ComputeKey),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct PipelineKey {
+pub struct ComputeKey {
     pub name: &'static str,
-    pub layout: LayoutKind,
-    /// Or a compute shader, with nothing else.
+    pub layout: &'static LayoutDesc,
+    pub shader: Shader,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct GraphicsKey {
+    pub name: &'static str,
+    pub layout: &'static LayoutDesc,
     pub vertex: Shader,
     pub fragment: Option<Shader>,
     pub constants: Constants,
@@ -74,20 +72,53 @@ pub struct PipelineKey {
     pub state: PipelineState,
 }
 
+impl From<GraphicsKey> for PipelineKey {
+    fn from(key: GraphicsKey) -> Self {
+        Self::Graphics(key)
+    }
+}
+
+impl From<ComputeKey> for PipelineKey {
+    fn from(key: ComputeKey) -> Self {
+        Self::Compute(key)
+    }
+}
+
 impl PipelineKey {
-    /// With no fragment shader and no attachment yet.
+    pub fn layout(&self) -> &'static LayoutDesc {
+        match self {
+            Self::Graphics(key) => key.layout,
+            Self::Compute(key) => key.layout,
+        }
+    }
+
+    pub fn shaders(&self) -> Vec<Shader> {
+        match self {
+            Self::Graphics(key) => [key.vertex].into_iter().chain(key.fragment).collect(),
+            Self::Compute(key) => vec![key.shader],
+        }
+    }
+
+    /// # Panics
+    /// If it is for a compute pipeline.
+    pub fn graphics(&self) -> &GraphicsKey {
+        match self {
+            Self::Graphics(key) => key,
+            Self::Compute(key) => panic!("the {} cannot draw", key.name),
+        }
+    }
+}
+
+impl GraphicsKey {
+    /// With the scene's layout, and with no fragment shader and no attachment yet.
     pub fn new(name: &'static str, vertex: Shader, vertices: VertexInput) -> Self {
         let (constants, state) = (Constants::default(), PipelineState::default());
-        Self { name, layout: LayoutKind::Scene, vertex, fragment: None, constants, vertices, colors: Vec::new(), state }
+        Self { name, layout: &SCENE_LAYOUT, vertex, fragment: None, constants, vertices, colors: Vec::new(), state }
     }
 
     /// For one triangle over the viewport, with no attachment yet.
     pub fn fullscreen(name: &'static str, fragment: Shader) -> Self {
         Self { fragment: Some(fragment), ..Self::new(name, shader!("fullscreen.vert"), VertexInput::None) }
-    }
-
-    pub fn compute(name: &'static str, shader: Shader, layout: LayoutKind) -> Self {
-        Self { layout, ..Self::new(name, shader, VertexInput::None) }
     }
 
     /// For the forward pass's attachments.

@@ -1,74 +1,65 @@
-//! What never changes: the pipeline layouts, and what their sets fall back on.
+//! Pipeline layouts. All that draws the scene shares one, and a pass with other descriptor sets declares its own.
 
-use super::key::LayoutKind;
 use crate::error::Result;
-use crate::frame::passes::deform::sets;
-use crate::frame::resources::frame_set::Samplers;
-use crate::frame::resources::{frame_set, light_sets, materials, moment_atlas, readable_target};
-use crate::gpu::{Gpu, Image, PipelineLayout, SetLayout};
+use crate::frame::resources::frame_set::{self, Samplers};
+use crate::frame::resources::{light_sets, materials, readable_target};
+use crate::gpu::{BOTH_STAGES, Gpu, PipelineLayout, SetLayout};
 use crate::shared::{FRAME_SET, LIGHT_SET, MATERIAL_SET, PICTURE_SET};
 use ash::vk;
-use glam::UVec2;
+use std::hash::{Hash, Hasher};
 
-pub struct Layouts {
-    scene: PipelineLayout,
-    haze: PipelineLayout,
-    moments: ComputeLayout,
-    deform: ComputeLayout,
+pub static SCENE_LAYOUT: LayoutDesc =
+    LayoutDesc { name: "scene pipeline layout", stages: BOTH_STAGES, sets: scene_sets };
+
+fn scene_sets(gpu: &Gpu, samplers: &Samplers) -> Result<NumberedSets> {
+    Ok(vec![
+        (FRAME_SET, frame_set::set_layout(gpu, samplers)?),
+        (LIGHT_SET, light_sets::set_layout(gpu)?),
+        (MATERIAL_SET, materials::set_layout(gpu)?),
+        (PICTURE_SET, readable_target::set_layout(gpu)?),
+    ])
+}
+
+/// Each set layout with its number in the shaders, in order from 0.
+pub type NumberedSets = Vec<(u32, SetLayout)>;
+
+/// A layout as plain data. Its name tells it from others.
+pub struct LayoutDesc {
+    pub name: &'static str,
+    pub stages: vk::ShaderStageFlags,
+    /// They stay within what every device allows: 4 sets, and for each stage 16 samplers, 12 uniform
+    /// buffers, 4 storage buffers and 4 storage images.
+    pub sets: fn(&Gpu, &Samplers) -> Result<NumberedSets>,
+}
+
+impl PartialEq for LayoutDesc {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for LayoutDesc {}
+
+impl Hash for LayoutDesc {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.name.hash(hasher);
+    }
+}
+
+pub struct Layout {
+    pub pipeline: PipelineLayout,
     /// Layouts made alike are compatible, so each owner of sets makes its own, and its sets go when it does.
-    _sets: [(u32, SetLayout); 4],
-    pub samplers: Samplers,
-    white: Image,
+    _sets: NumberedSets,
 }
 
-struct ComputeLayout {
-    pipeline: PipelineLayout,
-    _set: SetLayout,
-}
-
-impl ComputeLayout {
-    fn new(gpu: &Gpu, name: &str, set: SetLayout) -> Result<Self> {
-        // SAFETY: each compute pass has one set, with no more than the four storage bindings that every device allows.
-        let pipeline = unsafe { PipelineLayout::for_stages(gpu, name, &[&set], vk::ShaderStageFlags::COMPUTE) }?;
-        Ok(Self { pipeline, _set: set })
-    }
-}
-
-impl Layouts {
-    pub fn new(gpu: &Gpu) -> Result<Self> {
-        let samplers = Samplers::new(gpu)?;
-        let mut sets = [
-            (FRAME_SET, frame_set::set_layout(gpu, &samplers)?),
-            (LIGHT_SET, light_sets::set_layout(gpu)?),
-            (MATERIAL_SET, materials::set_layout(gpu)?),
-            (PICTURE_SET, readable_target::set_layout(gpu)?),
-        ];
-        sets.sort_by_key(|(number, _)| *number);
-        let [frame, light, _, picture] = sets.each_ref().map(|(_, set)| set);
-        Ok(Self {
-            // SAFETY: every device allows 4 sets, with 16 samplers and 12 uniform buffers, which is more than these hold.
-            scene: unsafe { PipelineLayout::new(gpu, "scene pipeline layout", &sets.each_ref().map(|(_, set)| set)) }?,
-            // SAFETY: as above.
-            haze: unsafe { PipelineLayout::new(gpu, "haze pipeline layout", &[frame, light, picture, picture]) }?,
-            deform: ComputeLayout::new(gpu, "deform pipeline layout", sets::set_layout(gpu)?)?,
-            moments: ComputeLayout::new(gpu, "moments pipeline layout", moment_atlas::set_layout(gpu)?)?,
-            _sets: sets,
-            samplers,
-            white: Image::with_pixels(gpu, "white", UVec2::ONE, vk::Format::R8G8B8A8_UNORM, &[u8::MAX; 4])?,
-        })
-    }
-
-    pub fn of(&self, kind: LayoutKind) -> &PipelineLayout {
-        match kind {
-            LayoutKind::Scene => &self.scene,
-            LayoutKind::Haze => &self.haze,
-            LayoutKind::Deform => &self.deform.pipeline,
-            LayoutKind::Moments => &self.moments.pipeline,
-        }
-    }
-
-    /// Stands in for a slide or texture that is absent, since every descriptor must be written.
-    pub fn blank(&self) -> vk::DescriptorImageInfo {
-        self.white.descriptor(&self.samplers.nearest)
+impl Layout {
+    /// `samplers` have to outlive it.
+    pub fn new(gpu: &Gpu, desc: &LayoutDesc, samplers: &Samplers) -> Result<Self> {
+        let sets = (desc.sets)(gpu, samplers)?;
+        assert!((0..).zip(&sets).all(|(place, (number, _))| place == *number), "{}: sets out of order", desc.name);
+        let in_order: Vec<&SetLayout> = sets.iter().map(|(_, set)| set).collect();
+        // SAFETY: a description keeps to every device's limits.
+        let pipeline = unsafe { PipelineLayout::for_stages(gpu, desc.name, &in_order, desc.stages) }?;
+        Ok(Self { pipeline, _sets: sets })
     }
 }

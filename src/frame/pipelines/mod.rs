@@ -1,15 +1,18 @@
-//! Every pipeline and shader module made so far, so that none is made twice.
+//! Every pipeline, layout and shader module made so far, so that none is made twice.
 
+pub mod declared;
 #[cfg(feature = "shader-reload")]
 pub mod glsl;
 pub mod key;
 pub mod layouts;
 pub mod vertex_input;
+pub mod warm_up;
 
+use super::resources::frame_set::Samplers;
 use crate::error::Result;
-use crate::gpu::{Gpu, Pipeline, PipelineDesc, ShaderModule};
-use key::{PipelineKey, Shader};
-use layouts::Layouts;
+use crate::gpu::{Gpu, Pipeline, PipelineDesc, PipelineLayout, ShaderModule};
+use key::{GraphicsKey, PipelineKey, Shader};
+use layouts::{Layout, LayoutDesc, SCENE_LAYOUT};
 use std::collections::HashMap;
 use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
@@ -18,34 +21,57 @@ use std::sync::Arc;
 /// SPIR-V by its path in `shaders/`.
 pub type ReloadedShaders = HashMap<PathBuf, Vec<u8>>;
 
-type Modules = HashMap<Shader, Arc<ShaderModule>>;
-
 /// A clone shares them, and can be added to on another thread.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Pipelines {
     pipelines: HashMap<PipelineKey, Arc<Pipeline>>,
-    modules: Modules,
+    modules: HashMap<Shader, Arc<ShaderModule>>,
+    layouts: HashMap<&'static LayoutDesc, Arc<Layout>>,
     /// Takes the place of what `build.rs` made.
     pub reloaded: Arc<ReloadedShaders>,
+    /// Last, since a layout may hold one.
+    pub samplers: Arc<Samplers>,
 }
 
 impl Pipelines {
-    /// With none made yet.
-    #[cfg(feature = "window")]
-    pub fn from_shaders(reloaded: Arc<ReloadedShaders>) -> Self {
-        Self { reloaded, ..Self::default() }
+    pub fn new(gpu: &Gpu) -> Result<Self> {
+        let mut pipelines = Self {
+            pipelines: HashMap::new(),
+            modules: HashMap::new(),
+            layouts: HashMap::new(),
+            reloaded: Arc::default(),
+            samplers: Arc::new(Samplers::new(gpu)?),
+        };
+        // Even a frame with nothing to draw binds its sets.
+        pipelines.add_layout(gpu, &SCENE_LAYOUT)?;
+        Ok(pipelines)
     }
 
-    /// `None` if it has not been made. A pass then leaves out the draws that need it.
-    pub fn get(&self, key: &PipelineKey) -> Option<&Pipeline> {
-        self.pipelines.get(key).map(Arc::as_ref)
+    /// Forgets every pipeline, so that each is made again from these shaders.
+    #[cfg(feature = "window")]
+    pub fn use_shaders(&mut self, reloaded: Arc<ReloadedShaders>) {
+        self.pipelines.clear();
+        self.modules.clear();
+        self.reloaded = reloaded;
+    }
+
+    /// # Panics
+    /// If it has not been made.
+    pub fn get(&self, key: &PipelineKey) -> &Pipeline {
+        self.pipelines.get(key).expect("a frame's pipelines are made before it is recorded")
+    }
+
+    /// # Panics
+    /// If no pipeline with that layout has been made.
+    pub fn layout(&self, desc: &LayoutDesc) -> &PipelineLayout {
+        &self.layouts.get(desc).unwrap_or_else(|| panic!("no pipeline has the {}", desc.name)).pipeline
     }
 
     /// Those of `keys` that have not been made, each once.
     pub fn missing<'a>(&self, keys: &[&'a PipelineKey]) -> Vec<&'a PipelineKey> {
         let mut missing = Vec::new();
         for &key in keys {
-            if self.get(key).is_none() && !missing.contains(&key) {
+            if !self.pipelines.contains_key(key) && !missing.contains(&key) {
                 missing.push(key);
             }
         }
@@ -53,15 +79,17 @@ impl Pipelines {
     }
 
     /// Makes them all at once. A driver compiles on the thread that asks, and any number may.
-    pub fn make(&mut self, gpu: &Gpu, layouts: &Layouts, keys: &[&PipelineKey]) -> Result<()> {
-        for shader in keys.iter().flat_map(|key| [Some(key.vertex), key.fragment]).flatten() {
-            self.add_module(gpu, shader)?;
+    pub fn make(&mut self, gpu: &Gpu, keys: &[&PipelineKey]) -> Result<()> {
+        for key in keys {
+            self.add_layout(gpu, key.layout())?;
+            for shader in key.shaders() {
+                self.add_module(gpu, shader)?;
+            }
         }
         let Some((first, others)) = keys.split_first() else { return Ok(()) };
-        let compile = |key: &PipelineKey| compile(gpu, layouts, &self.modules, key);
         let made: Vec<Result<Pipeline>> = std::thread::scope(|scope| {
-            let threads: Vec<_> = others.iter().map(|key| scope.spawn(|| compile(key))).collect();
-            let mut made = vec![compile(first)];
+            let threads: Vec<_> = others.iter().map(|key| scope.spawn(|| self.compile(gpu, key))).collect();
+            let mut made = vec![self.compile(gpu, first)];
             made.extend(threads.into_iter().map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic))));
             made
         });
@@ -71,12 +99,11 @@ impl Pipelines {
         Ok(())
     }
 
-    /// A clone that has no pipeline but that of `key`.
-    #[cfg(feature = "window")]
-    pub fn only(&self, key: &PipelineKey) -> Self {
-        let mut only = self.clone();
-        only.pipelines.retain(|other, _| other == key);
-        only
+    fn add_layout(&mut self, gpu: &Gpu, desc: &'static LayoutDesc) -> Result<()> {
+        if !self.layouts.contains_key(desc) {
+            self.layouts.insert(desc, Arc::new(Layout::new(gpu, desc, &self.samplers)?));
+        }
+        Ok(())
     }
 
     fn add_module(&mut self, gpu: &Gpu, shader: Shader) -> Result<()> {
@@ -88,21 +115,26 @@ impl Pipelines {
         }
         Ok(())
     }
-}
 
-fn compile(gpu: &Gpu, layouts: &Layouts, modules: &Modules, key: &PipelineKey) -> Result<Pipeline> {
-    let (first, layout) = (&modules[&key.vertex], layouts.of(key.layout));
-    if key.layout.is_compute() {
-        // SAFETY: the shader is ours, and written for this layout.
-        return unsafe { Pipeline::compute(gpu, key.name, layout, first) };
+    fn compile(&self, gpu: &Gpu, key: &PipelineKey) -> Result<Pipeline> {
+        match key {
+            PipelineKey::Graphics(key) => self.compile_graphics(gpu, key),
+            // SAFETY: the shader is ours, and written for this layout.
+            PipelineKey::Compute(key) => unsafe {
+                Pipeline::compute(gpu, key.name, self.layout(key.layout), &self.modules[&key.shader])
+            },
+        }
     }
-    let fragment = key.fragment.map(|shader| &*modules[&shader]);
-    let (bindings, attributes) = key.vertices.describe();
-    let constants: Vec<(u32, u32)> = key.constants.0.clone().into_iter().collect();
-    let mut desc = PipelineDesc::new(key.vertex.spirv).vertices(&bindings, &attributes).constants(&constants);
-    desc.colors = &key.colors;
-    desc.state = key.state;
-    let name = format!("{} {}", key.name, key.constants.describe());
-    // SAFETY: the shaders are ours, and written for this layout and these vertices.
-    unsafe { Pipeline::with_modules(gpu, name.trim(), layout, first, fragment, &desc) }
+
+    fn compile_graphics(&self, gpu: &Gpu, key: &GraphicsKey) -> Result<Pipeline> {
+        let (vertex, fragment) = (&self.modules[&key.vertex], key.fragment.map(|shader| &*self.modules[&shader]));
+        let (bindings, attributes) = key.vertices.describe();
+        let constants: Vec<(u32, u32)> = key.constants.0.clone().into_iter().collect();
+        let mut desc = PipelineDesc::new(key.vertex.spirv).vertices(&bindings, &attributes).constants(&constants);
+        desc.colors = &key.colors;
+        desc.state = key.state;
+        let name = format!("{} {}", key.name, key.constants.describe());
+        // SAFETY: the shaders are ours, and written for this layout and these vertices.
+        unsafe { Pipeline::with_modules(gpu, name.trim(), self.layout(key.layout), vertex, fragment, &desc) }
+    }
 }

@@ -8,9 +8,9 @@ use crate::assets::environment::Environment;
 use crate::error::Result;
 use crate::frame::pipelines::Pipelines;
 use crate::frame::pipelines::key::PipelineKey;
-use crate::frame::pipelines::layouts::Layouts;
 use crate::gpu::{Gpu, Image, Uploader};
 use crate::scene::Scene;
+use crate::scene::light::ResolvedLight;
 use std::sync::Arc;
 
 /// Each thread that compiles keeps megabytes of heap, so a few pipelines are made in turn.
@@ -22,26 +22,36 @@ pub type Checkpoint<'a> = &'a dyn Fn(&str) -> Result<()>;
 /// A clone shares all of it, so another thread can load the next scene while this one is drawn.
 #[derive(Clone)]
 pub struct DeviceAssets {
-    pub geometry: Option<Arc<(Meshes, Materials)>>,
-    slides: Vec<(Arc<Picture>, Arc<Image>)>,
+    pub meshes: Option<Arc<Meshes>>,
+    pub materials: Option<Arc<Materials>>,
+    /// For each light.
+    pub slides: Vec<Option<Slide>>,
     pub environment: Option<(Arc<Environment>, Arc<Image>)>,
+    /// Last, so that its samplers outlive what was made with them.
     pub pipelines: Pipelines,
-    /// Last, so that it outlives what was made with it.
-    pub layouts: Arc<Layouts>,
+}
+
+/// Lights that show the same picture share its image.
+#[derive(Clone)]
+pub struct Slide {
+    /// What the image was made from. The slide pass may have put other pixels in it since.
+    pub picture: Arc<Picture>,
+    pub image: Arc<Image>,
 }
 
 impl DeviceAssets {
     pub fn new(gpu: &Gpu) -> Result<Self> {
-        let layouts = Arc::new(Layouts::new(gpu)?);
-        Ok(Self { geometry: None, slides: Vec::new(), environment: None, pipelines: Pipelines::default(), layouts })
-    }
-
-    pub fn slide(&self, picture: &Arc<Picture>) -> Option<&Arc<Image>> {
-        self.slides.iter().find(|(own, _)| Arc::ptr_eq(own, picture)).map(|(_, image)| image)
+        Ok(Self {
+            meshes: None,
+            materials: None,
+            slides: Vec::new(),
+            environment: None,
+            pipelines: Pipelines::new(gpu)?,
+        })
     }
 
     pub fn has_scene(&self, scene: &Scene) -> bool {
-        self.has_geometry(scene) && self.has_slides(scene) && self.has_environment(scene)
+        self.has_meshes(scene) && self.has_materials(scene) && self.has_slides(scene) && self.has_environment(scene)
     }
 
     /// Makes those that are missing.
@@ -54,7 +64,7 @@ impl DeviceAssets {
         let threads = cores.min(missing.len().div_ceil(PIPELINES_WORTH_A_THREAD));
         for (round, keys) in missing.chunks(threads).enumerate() {
             checkpoint(&format!("compiling pipeline {} of {}", round * threads + 1, missing.len()))?;
-            self.pipelines.make(gpu, &self.layouts, keys)?;
+            self.pipelines.make(gpu, keys)?;
         }
         Ok(())
     }
@@ -62,19 +72,25 @@ impl DeviceAssets {
     /// Uploads what is missing. Old parts go before new ones are made, to keep the peak of memory
     /// low, so no frame in flight may use them.
     pub fn upload(&mut self, gpu: &Gpu, scene: &Scene, warnings: &mut Vec<String>) -> Result<()> {
-        let wanted = scene.slides();
-        self.slides.retain(|(own, _)| wanted.iter().any(|picture| Arc::ptr_eq(own, picture)));
-        let mut uploader = Uploader::new(gpu)?;
-        let mut geometry = None;
-        if !self.has_geometry(scene) {
-            self.geometry = None;
-            let materials = Materials::new(&mut uploader, &scene.geometry.materials, self.layouts.blank(), warnings)?;
-            geometry = Some(Arc::new((Meshes::new(&mut uploader, &scene.geometry)?, materials)));
-        }
-        let mut slides = Vec::new();
-        for picture in wanted.into_iter().filter(|picture| self.slide(picture).is_none()) {
-            let image = upload(&mut uploader, "slide", &picture.times_alpha(), true, None, warnings)?;
-            slides.push((picture, Arc::new(image)));
+        let is_shown = |slide: &Slide| scene.lights.iter().flat_map(|light| &light.slide).any(|it| slide.is_of(it));
+        let mut known: Vec<Slide> = self.slides.drain(..).flatten().filter(is_shown).collect();
+        self.meshes = self.meshes.clone().filter(|_| self.has_meshes(scene));
+        self.materials = self.materials.clone().filter(|_| self.has_materials(scene));
+
+        let (mut uploader, blank) = (Uploader::new(gpu)?, self.pipelines.samplers.blank());
+        let materials = match &self.materials {
+            Some(materials) => materials.clone(),
+            None => Arc::new(Materials::new(&mut uploader, &scene.geometry.materials, blank, warnings)?),
+        };
+        let meshes = match &self.meshes {
+            Some(meshes) => meshes.clone(),
+            None => Arc::new(Meshes::new(&mut uploader, &scene.geometry)?),
+        };
+        for picture in scene.lights.iter().flat_map(|light| &light.slide) {
+            if !known.iter().any(|slide| slide.is_of(picture)) {
+                let image = upload(&mut uploader, "slide", &picture.times_alpha(), true, None, warnings)?;
+                known.push(Slide { picture: picture.clone(), image: Arc::new(image) });
+            }
         }
         let mut environment = self.environment.clone().filter(|_| self.has_environment(scene));
         if let (None, Some(wanted)) = (&environment, &scene.environment) {
@@ -82,14 +98,20 @@ impl DeviceAssets {
         }
         // Only now do they hold their data.
         uploader.finish()?;
-        self.geometry = geometry.or(self.geometry.take());
-        self.slides.extend(slides);
+        self.meshes = Some(meshes);
+        self.materials = Some(materials);
+        let slide_of = |picture: &Arc<Picture>| known.iter().find(|slide| slide.is_of(picture)).cloned();
+        self.slides = scene.lights.iter().map(|light| light.slide.as_ref().and_then(slide_of)).collect();
         self.environment = environment;
         Ok(())
     }
 
-    fn has_geometry(&self, scene: &Scene) -> bool {
-        self.geometry.as_deref().is_some_and(|(meshes, _)| Arc::ptr_eq(&meshes.geometry, &scene.geometry))
+    fn has_meshes(&self, scene: &Scene) -> bool {
+        self.meshes.as_ref().is_some_and(|meshes| scene.geometry.has_meshes(&meshes.sources))
+    }
+
+    fn has_materials(&self, scene: &Scene) -> bool {
+        self.materials.as_ref().is_some_and(|materials| scene.geometry.has_materials(&materials.sources))
     }
 
     fn has_environment(&self, scene: &Scene) -> bool {
@@ -97,6 +119,16 @@ impl DeviceAssets {
     }
 
     fn has_slides(&self, scene: &Scene) -> bool {
-        scene.lights.iter().filter_map(|light| light.slide.as_ref()).all(|slide| self.slide(slide).is_some())
+        let suits = |(light, slide): (&ResolvedLight, &Option<Slide>)| match (&light.slide, slide) {
+            (Some(picture), Some(slide)) => slide.is_of(picture),
+            (picture, slide) => picture.is_none() && slide.is_none(),
+        };
+        self.slides.len() == scene.lights.len() && scene.lights.iter().zip(&self.slides).all(suits)
+    }
+}
+
+impl Slide {
+    fn is_of(&self, picture: &Arc<Picture>) -> bool {
+        Arc::ptr_eq(&self.picture, picture)
     }
 }

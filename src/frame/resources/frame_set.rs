@@ -2,6 +2,7 @@
 //! camera, and the shadow atlas.
 
 use super::atlas::Atlas;
+use super::targets::Targets;
 use crate::error::Result;
 use crate::gpu::{Binding, Buffer, DescriptorSet, Gpu, Image, Place, Sampler, SetLayout};
 use crate::plan::camera::CameraPlan;
@@ -16,6 +17,7 @@ pub struct Samplers {
     pub nearest: Sampler,
     pub linear: Sampler,
     all_around: Sampler,
+    white: Image,
 }
 
 impl Samplers {
@@ -29,7 +31,13 @@ impl Samplers {
             compare: Sampler::compare(gpu, "shadow compare sampler", vk::CompareOp::GREATER_OR_EQUAL)?,
             nearest: Sampler::nearest(gpu, "nearest sampler")?,
             linear: Sampler::trilinear(gpu, "linear sampler")?,
+            white: Image::with_pixels(gpu, "white", UVec2::ONE, vk::Format::R8G8B8A8_UNORM, &[u8::MAX; 4])?,
         })
+    }
+
+    /// Stands in for a slide or texture that is absent, since every descriptor must be written.
+    pub fn blank(&self) -> vk::DescriptorImageInfo {
+        self.white.descriptor(&self.nearest)
     }
 }
 
@@ -77,17 +85,16 @@ impl FrameSet {
         slot: usize,
         samplers: &Samplers,
         atlas: &Atlas,
+        targets: &Targets,
         environment: Option<&Image>,
-        contact_depth: Option<&Image>,
-        blank: vk::DescriptorImageInfo,
     ) -> Result<Self> {
         let (size, usage) = (size_of::<FrameUniforms>(), vk::BufferUsageFlags::UNIFORM_BUFFER);
         let uniforms = Buffer::new(gpu, &format!("frame {slot} camera"), size, usage, Place::Stream)?;
-        let layout = set_layout(gpu, samplers)?;
+        let (layout, blank) = (set_layout(gpu, samplers)?, samplers.blank());
         let moments = atlas.moments.as_ref().map_or(blank, |moments| moments.image.descriptor(&moments.sampler));
         let tint = atlas.tint.as_ref().map_or(blank, |tint| tint.descriptor(&samplers.linear));
         let environment = environment.map_or(blank, |image| image.descriptor(&samplers.all_around));
-        let contact_depth = contact_depth.map_or(blank, |image| image.descriptor(&samplers.nearest));
+        let contact_depth = targets.contact_depth.as_ref().map_or(blank, |image| image.descriptor(&samplers.nearest));
         let images = [
             atlas.image.descriptor(&samplers.compare),
             atlas.image.descriptor(&samplers.nearest),

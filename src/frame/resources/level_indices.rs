@@ -1,8 +1,8 @@
 //! The triangles of every mesh's levels of detail, in an index buffer of their own.
 
+use crate::assets::mesh::Mesh;
 use crate::error::Result;
 use crate::gpu::{Buffer, Gpu, Uploader};
-use crate::scene::geometry::Geometry;
 use ash::vk::BufferUsageFlags as Usage;
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,13 +12,13 @@ pub struct LevelIndices {
     pub buffer: Buffer,
     /// Of the first of those two.
     ranges: Vec<Vec<Range<u32>>>,
-    pub geometry: Arc<Geometry>,
+    pub sources: Vec<Arc<Mesh>>,
 }
 
 impl LevelIndices {
-    pub fn new(gpu: &Gpu, geometry: &Arc<Geometry>) -> Result<Self> {
+    pub fn new(gpu: &Gpu, meshes: &[Arc<Mesh>]) -> Result<Self> {
         let (mut parts, mut ranges, mut next): (Vec<&[u32]>, _, u32) = (Vec::new(), Vec::new(), 0);
-        for mesh in &geometry.meshes {
+        for mesh in meshes {
             let mut own = Vec::new();
             for level in mesh.levels() {
                 parts.extend([&*level.indices, &level.welded_indices]);
@@ -30,7 +30,7 @@ impl LevelIndices {
         let mut uploader = Uploader::new(gpu)?;
         let buffer = uploader.buffer("indices of the levels of detail", Usage::INDEX_BUFFER, &parts)?;
         uploader.finish()?;
-        Ok(Self { buffer, ranges, geometry: geometry.clone() })
+        Ok(Self { buffer, ranges, sources: meshes.to_vec() })
     }
 
     /// `level` counts from 1.

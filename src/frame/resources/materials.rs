@@ -73,6 +73,8 @@ pub struct Materials {
     /// By the picture's address, whether it is read as sRGB, and the bits of its cutoff.
     images: HashMap<(usize, bool, Option<u32>), Image>,
     samplers: HashMap<Sampling, Sampler>,
+    /// What they were made from.
+    pub sources: Vec<Arc<Material>>,
 }
 
 impl Materials {
@@ -96,6 +98,7 @@ impl Materials {
             uniforms: uploader.buffer("material uniforms", vk::BufferUsageFlags::UNIFORM_BUFFER, &[&bytes])?,
             images: HashMap::new(),
             samplers: HashMap::new(),
+            sources: materials.to_vec(),
         };
         for (index, material) in materials.iter().enumerate() {
             let mut textures = [blank; TextureSlot::ALL.len()];

@@ -4,7 +4,6 @@ use super::level_indices::LevelIndices;
 use crate::assets::mesh::{Detail, Mesh, Vertex};
 use crate::error::Result;
 use crate::gpu::{Buffer, Commands, Uploader};
-use crate::plan::draws::Draw;
 use crate::scene::geometry::Geometry;
 use ash::vk::{self, BufferUsageFlags as Usage};
 use std::collections::HashSet;
@@ -17,7 +16,8 @@ pub struct Meshes {
     /// For each mesh, its indices and then its welded ones.
     indices: Buffer,
     places: Vec<Place>,
-    pub geometry: Arc<Geometry>,
+    /// What they were made from. A scene whose objects have only moved has the same.
+    pub sources: Vec<Arc<Mesh>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -43,7 +43,7 @@ pub enum Stream {
 }
 
 impl Meshes {
-    pub fn new(uploader: &mut Uploader, geometry: &Arc<Geometry>) -> Result<Self> {
+    pub fn new(uploader: &mut Uploader, geometry: &Geometry) -> Result<Self> {
         // Meshes with details come first, so that one vertex offset serves both streams. Of those, the
         // ones that bend are first, so that the deform pass binds no others.
         let bending: HashSet<usize> = geometry.deformed.iter().map(|deformed| deformed.mesh).collect();
@@ -62,7 +62,7 @@ impl Meshes {
             welded_positions: uploader.buffer("welded positions", Usage::VERTEX_BUFFER | written, &welded)?,
             indices: uploader.buffer("indices", Usage::INDEX_BUFFER, &indices)?,
             places: vec![Place::default(); meshes.len()],
-            geometry: geometry.clone(),
+            sources: geometry.meshes.clone(),
         };
         // A buffer holds at most 1 GiB, so none of these sums overflows.
         let mut next = Place::default();
@@ -94,11 +94,10 @@ impl Meshes {
         }
     }
 
-    pub fn range(&self, stream: Stream, draw: &Draw, levels: Option<&LevelIndices>) -> DrawRange {
-        let mesh = self.geometry.batches[draw.batch].mesh;
-        let (place, own_count) = (self.places[mesh], self.geometry.meshes[mesh].indices.len() as u32);
+    pub fn range(&self, stream: Stream, mesh: usize, level: u8, levels: Option<&LevelIndices>) -> DrawRange {
+        let (place, own_count) = (self.places[mesh], self.sources[mesh].indices.len() as u32);
         let (buffer, range) = match levels {
-            Some(levels) if draw.level > 0 => (&levels.buffer, levels.range(mesh, draw.level)),
+            Some(levels) if level > 0 => (&levels.buffer, levels.range(mesh, level)),
             _ => (&self.indices, place.first_index..place.first_index + own_count),
         };
         let (first_index, first_vertex) = match stream {

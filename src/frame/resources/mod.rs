@@ -12,13 +12,10 @@ pub mod readable_target;
 pub mod targets;
 pub mod textures;
 
-use super::context::{Frame, FramePipelines};
-use super::passes::deform::sets::DeformSets;
-use super::pipelines::key::LayoutKind;
+use super::setup::Setup;
 use crate::error::{Context, Result};
 use crate::gpu::{FRAMES_IN_FLIGHT, Gpu, Image, Recorder, Sampler, StreamBuffer};
 use crate::plan::FramePlan;
-use crate::projection::atlas::AtlasLayout;
 use crate::scene::Scene;
 use crate::scene::choices::SlideFilter;
 use ash::vk::BufferUsageFlags as Usage;
@@ -27,10 +24,8 @@ use device_assets::DeviceAssets;
 use frame_set::FrameSet;
 use level_indices::LevelIndices;
 use light_sets::LightSets;
-use materials::Materials;
-use meshes::Meshes;
 use std::sync::Arc;
-use targets::{TargetDesc, Targets};
+use targets::Targets;
 use textures::slide_sampler;
 
 const UPDATED: &str = "a frame is drawn only after an update that succeeded";
@@ -40,9 +35,7 @@ pub struct Resources {
     sets: Option<Sets>,
     atlas: Option<Atlas>,
     targets: Option<Targets>,
-    /// With the meshes that they write to.
-    deform_sets: Option<(DeformSets, Arc<(Meshes, Materials)>)>,
-    level_indices: Option<LevelIndices>,
+    pub level_indices: Option<LevelIndices>,
     pub warnings: Vec<String>,
 }
 
@@ -56,11 +49,11 @@ struct Sets {
 }
 
 /// What the CPU rewrites for each frame. There is a copy for each frame in flight.
-struct PerFrame {
-    frame_set: FrameSet,
-    light_sets: LightSets,
-    camera_instances: StreamBuffer,
-    caster_instances: StreamBuffer,
+pub struct PerFrame {
+    pub frame_set: FrameSet,
+    pub light_sets: LightSets,
+    pub camera_instances: StreamBuffer,
+    pub caster_instances: StreamBuffer,
 }
 
 impl Resources {
@@ -77,99 +70,63 @@ impl Resources {
         recorder: &mut Recorder,
         assets: &DeviceAssets,
         scene: &Scene,
-        targets: TargetDesc,
-        slide_filter: SlideFilter,
+        setup: &Setup,
     ) -> Result<()> {
+        let (targets, slide_filter, nearest) = (setup.targets, setup.slide_filter, &assets.pipelines.samplers.nearest);
         if !self.keeps_atlas(scene) {
             recorder.finish()?;
             self.sets = None;
             self.atlas = None;
-            self.atlas = Some(Atlas::new(gpu, scene, &assets.layouts.samplers.nearest, &mut self.warnings)?);
+            self.atlas = Some(Atlas::new(gpu, scene, nearest, &mut self.warnings)?);
         }
         if self.targets.as_ref().is_none_or(|own| own.desc != targets) {
             recorder.finish()?;
             self.sets = None;
             self.targets = None;
-            self.targets = Some(Targets::new(gpu, targets, &assets.layouts.samplers).context("size")?);
+            self.targets = Some(Targets::new(gpu, targets, nearest).context("size")?);
         }
         let slides: Vec<Option<Arc<Image>>> =
-            scene.lights.iter().map(|light| assets.slide(light.slide.as_ref()?).cloned()).collect();
+            assets.slides.iter().map(|slide| Some(slide.as_ref()?.image.clone())).collect();
         if !self.sets.as_ref().is_some_and(|sets| sets.suit(assets, &slides, slide_filter)) {
             recorder.finish()?;
             self.sets = None;
-            let (atlas, targets) = (self.atlas.as_ref().expect(UPDATED), self.targets.as_ref().expect(UPDATED));
-            self.sets = Some(Sets::new(gpu, assets, atlas, targets, slides, slide_filter)?);
-        }
-        let bending = assets.geometry.as_ref().filter(|_| !scene.geometry.deformed.is_empty());
-        if self.deform_sets.as_ref().map(|(_, own)| Arc::as_ptr(own)) != bending.map(Arc::as_ptr) {
-            recorder.finish()?;
-            self.deform_sets = None;
-            if let Some(geometry) = bending {
-                self.deform_sets = Some((DeformSets::new(gpu, &geometry.0).context(&scene.name)?, geometry.clone()));
-            }
+            self.sets = Some(Sets::new(gpu, assets, self.atlas(), self.targets(), slides, slide_filter)?);
         }
         Ok(())
     }
 
     /// The scene's levels of detail have been made, if they are wanted.
     pub fn update_levels(&mut self, gpu: &Gpu, recorder: &mut Recorder, scene: &Scene, are_wanted: bool) -> Result<()> {
-        if self.level_indices.as_ref().is_some_and(|own| !Arc::ptr_eq(&own.geometry, &scene.geometry)) {
+        if self.level_indices.as_ref().is_some_and(|own| !scene.geometry.has_meshes(&own.sources)) {
             recorder.finish()?;
             self.level_indices = None;
         }
         if are_wanted && self.level_indices.is_none() {
-            self.level_indices = Some(LevelIndices::new(gpu, &scene.geometry)?);
+            self.level_indices = Some(LevelIndices::new(gpu, &scene.geometry.meshes)?);
         }
         Ok(())
     }
 
-    pub fn atlas_layout(&self) -> &AtlasLayout {
-        &self.atlas.as_ref().expect(UPDATED).layout
+    pub fn atlas(&self) -> &Atlas {
+        self.atlas.as_ref().expect(UPDATED)
+    }
+
+    pub fn targets(&self) -> &Targets {
+        self.targets.as_ref().expect(UPDATED)
+    }
+
+    pub fn per_frame(&self, slot: usize) -> &PerFrame {
+        &self.sets.as_ref().expect(UPDATED).per_frame[slot]
     }
 
     /// The frame that last used `slot` has finished.
     pub fn write(&mut self, slot: usize, scene: &Scene, plan: &FramePlan) -> Result<()> {
-        let atlas_size = self.atlas_layout().size;
-        self.deform_sets.iter_mut().for_each(|(sets, _)| sets.write(slot, &plan.bends));
+        let atlas_size = self.atlas().layout.size;
         let own = &mut self.sets.as_mut().expect(UPDATED).per_frame[slot];
         own.frame_set.write(&scene.description.render, &plan.camera, atlas_size);
         own.light_sets.write(scene, plan, atlas_size);
         own.camera_instances.write(&plan.camera_instances)?;
         own.caster_instances.write(&plan.caster_instances)
-    }
-
-    pub fn frame<'a>(
-        &'a self,
-        slot: usize,
-        assets: &'a DeviceAssets,
-        scene: &'a Scene,
-        plan: &'a FramePlan,
-        keys: &'a FramePipelines,
-    ) -> Frame<'a> {
-        let own = &self.sets.as_ref().expect(UPDATED).per_frame[slot];
-        let (meshes, materials) = assets.geometry.as_deref().expect(UPDATED);
-        Frame {
-            scene,
-            plan,
-            background: scene.description.render.background.0.as_vec3(),
-            labels_draws: false,
-            is_warm_up: false,
-            frames_before: 0,
-            keys,
-            pipelines: &assets.pipelines,
-            layouts: &assets.layouts,
-            layout: assets.layouts.of(LayoutKind::Scene),
-            frame_set: own.frame_set.set,
-            light_sets: &own.light_sets.sets,
-            materials,
-            meshes,
-            level_indices: self.level_indices.as_ref(),
-            deform_sets: self.deform_sets.as_ref().map(|(sets, _)| sets),
-            camera_instances: own.camera_instances.raw(),
-            caster_instances: own.caster_instances.raw(),
-            atlas: self.atlas.as_ref().expect(UPDATED),
-            targets: self.targets.as_ref().expect(UPDATED),
-        }
     }
 }
 
@@ -182,9 +139,9 @@ impl Sets {
         slides: Vec<Option<Arc<Image>>>,
         slide_filter: SlideFilter,
     ) -> Result<Self> {
-        let sampler = slide_sampler(gpu, slide_filter)?;
+        let (sampler, samplers) = (slide_sampler(gpu, slide_filter)?, &assets.pipelines.samplers);
         // With no lights, the base pass still has to have a light's set bound.
-        let mut descriptors = vec![assets.layouts.blank(); slides.len().max(1)];
+        let mut descriptors = vec![samplers.blank(); slides.len().max(1)];
         for (descriptor, slide) in descriptors.iter_mut().zip(&slides) {
             if let Some(slide) = slide {
                 *descriptor = slide.descriptor(&sampler);
@@ -194,15 +151,7 @@ impl Sets {
         let mut per_frame = Vec::new();
         for slot in 0..FRAMES_IN_FLIGHT {
             per_frame.push(PerFrame {
-                frame_set: FrameSet::new(
-                    gpu,
-                    slot,
-                    &assets.layouts.samplers,
-                    atlas,
-                    environment.as_deref(),
-                    targets.contact_depth.as_ref(),
-                    assets.layouts.blank(),
-                )?,
+                frame_set: FrameSet::new(gpu, slot, samplers, atlas, targets, environment.as_deref())?,
                 light_sets: LightSets::new(gpu, slot, &descriptors)?,
                 camera_instances: StreamBuffer::new(gpu, format!("frame {slot} instances"), Usage::VERTEX_BUFFER)?,
                 caster_instances: StreamBuffer::new(gpu, format!("frame {slot} casters"), Usage::VERTEX_BUFFER)?,

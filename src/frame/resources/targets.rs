@@ -1,13 +1,14 @@
 //! The images that the forward pass draws into, besides the picture.
 
-use super::frame_set::Samplers;
 use super::readable_target::{HDR_FORMAT, ReadableTarget};
 use crate::assets::picture::to_srgb;
 use crate::error::Result;
-use crate::frame::passes::haze::targets::HazeTargets;
-use crate::gpu::{Commands, Gpu, Image, ImageRef, ImageUse};
+use crate::frame::options::FrameOptions;
+use crate::gpu::{Commands, Gpu, Image, ImageRef, ImageUse, Sampler};
+use crate::scene::{Scene, View};
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store, ImageUsageFlags as Usage};
 use glam::{UVec2, Vec3};
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TargetDesc {
@@ -28,35 +29,29 @@ pub struct TargetDesc {
 }
 
 impl TargetDesc {
-    pub fn new(gpu: &Gpu, size: UVec2, format: vk::Format, has_msaa: bool, is_hdr: bool) -> Self {
+    pub fn new(gpu: &Gpu, scene: &Scene, options: &FrameOptions, adds_lights: bool) -> Self {
+        let (render, is_frugal) = (&scene.description.render, options.is_frugal(gpu));
+        let wants_msaa = render.msaa.map_or(!is_frugal, |samples| samples > 1);
+        let has_msaa = wants_msaa && render.view.is_shaded() || options.multisamples_numbers;
+        let is_averaged = scene.area_samples() > 1 && render.view != View::ShadowMap;
+        let haze_shrink = if is_frugal { 4 } else { 2 };
+
         let with_stencil = vk::Format::D32_SFLOAT_S8_UINT;
         let uses = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
-        let has_stencil = is_hdr && gpu.supports(with_stencil, uses);
+        let has_stencil = adds_lights && gpu.supports(with_stencil, uses);
         Self {
-            size,
-            format,
+            size: options.size,
+            format: options.format,
             // Every device has 4 samples for colour and depth.
             samples: if has_msaa { vk::SampleCountFlags::TYPE_4 } else { vk::SampleCountFlags::TYPE_1 },
-            is_hdr,
+            is_hdr: adds_lights || is_averaged || scene.shows_haze(),
             depth_format: if has_stencil { with_stencil } else { vk::Format::D32_SFLOAT },
-            mean_format: None,
-            haze_shrink: None,
-            has_contact: false,
-            is_kept: false,
+            mean_format: is_averaged.then(|| mean_format(gpu)),
+            haze_shrink: scene.shows_haze().then_some(haze_shrink),
+            has_contact: render.contact_shadows.unwrap_or(!is_frugal) && scene.may_have_contact_shadows(),
+            // The haze reads the camera's depth.
+            is_kept: scene.shows_haze(),
         }
-    }
-
-    /// The same, for a picture that is the mean of many frames.
-    pub fn averaged(self, gpu: &Gpu) -> Self {
-        // Half floats lose a little with each frame that is mixed in.
-        let precise = vk::Format::R32G32B32A32_SFLOAT;
-        let can_blend = gpu.supports(precise, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND);
-        Self { is_hdr: true, mean_format: Some(if can_blend { precise } else { HDR_FORMAT }), ..self }
-    }
-
-    /// The same, with haze added to the lights. It reads the camera's depth.
-    pub fn hazy(self, shrink: u32) -> Self {
-        Self { is_hdr: true, is_kept: true, haze_shrink: Some(shrink), ..self }
     }
 
     pub fn has_msaa(&self) -> bool {
@@ -73,10 +68,15 @@ impl TargetDesc {
     }
 }
 
+/// Half floats lose a little with each frame that is mixed in, so whole ones are better where they can be blended.
+fn mean_format(gpu: &Gpu) -> vk::Format {
+    let precise = vk::Format::R32G32B32A32_SFLOAT;
+    if gpu.supports(precise, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) { precise } else { HDR_FORMAT }
+}
+
 pub struct Targets {
     pub desc: TargetDesc,
-    pub haze: Option<HazeTargets>,
-    pub depth: Image,
+    pub depth: Arc<Image>,
     /// For contact shadows: that of the casters alone, with one sample.
     pub contact_depth: Option<Image>,
     /// With MSAA and no HDR: drawn into, and resolved to the picture.
@@ -86,9 +86,8 @@ pub struct Targets {
 }
 
 impl Targets {
-    /// `samplers` have to outlive the targets.
-    pub fn new(gpu: &Gpu, desc: TargetDesc, samplers: &Samplers) -> Result<Self> {
-        let nearest = &samplers.nearest;
+    /// `nearest` has to outlive the targets.
+    pub fn new(gpu: &Gpu, desc: TargetDesc, nearest: &Sampler) -> Result<Self> {
         let image = |name: &str, format: vk::Format, usage: Usage| {
             Image::with_levels_and_samples(gpu, name, desc.size, format, usage, 1, desc.samples)
         };
@@ -117,8 +116,7 @@ impl Targets {
         // crash on a multisampled colour image that comes after a multisampled stencil.
         let read = if desc.haze_shrink.is_some() { Usage::SAMPLED } else { Usage::empty() };
         let depth = image("camera depth", desc.depth_format, Usage::DEPTH_STENCIL_ATTACHMENT | read)?;
-        let haze = desc.haze_shrink.map(|shrink| HazeTargets::new(gpu, &depth, shrink, samplers)).transpose()?;
-        Ok(Self { desc, haze, depth, contact_depth, multisampled, light_sum, mean })
+        Ok(Self { desc, depth: Arc::new(depth), contact_depth, multisampled, light_sum, mean })
     }
 
     /// Begins rendering, with colour cleared to `background` and depth to the far plane.

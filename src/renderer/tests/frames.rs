@@ -1,8 +1,8 @@
 //! The shadow cache, the Vulkan calls that a frame makes, and what happens when they fail.
 
 use super::{SIZE, validated};
+use crate::frame::options::FrameOptions;
 use crate::renderer::Renderer;
-use crate::renderer::setup::FrameOptions;
 use crate::scene::Scene;
 use ash::vk;
 

@@ -1,8 +1,8 @@
 //! The numbers that the panel shows for one pixel.
 
 use super::validated;
+use crate::frame::options::FrameOptions;
 use crate::renderer::Renderer;
-use crate::renderer::setup::FrameOptions;
 use crate::scene::Scene;
 use crate::study::probe::Reading;
 use glam::{DVec3, UVec2, uvec2};
@@ -21,7 +21,7 @@ fn probe(renderer: &mut Renderer, scene: &Scene, pixel: UVec2) -> Reading {
     for _ in 0..3 {
         renderer.draw_offscreen(scene, FrameOptions { probe, ..FrameOptions::still(scene, SIZE, 0.0) }).unwrap();
     }
-    renderer.study.probe.reading.unwrap()
+    renderer.passes.probe().reading.unwrap()
 }
 
 #[test]

@@ -2,15 +2,19 @@
 
 use super::spirv::{Specialized, glsl_offsets, parse};
 use super::{SIZE, validated};
+use crate::frame::options::FrameOptions;
+use crate::frame::passes::forward;
 use crate::frame::passes::haze::HazeConstants;
+use crate::frame::pipelines::declared::FramePipelines;
 use crate::frame::pipelines::key::{PipelineKey, shader};
 use crate::frame::resources::frame_set::FrameUniforms;
 use crate::frame::resources::light_sets::{LightUniforms, ViewUniforms};
 use crate::frame::resources::materials::{MaterialUniforms, UvMapping};
 use crate::gpu::Gpu;
-use crate::renderer::setup::{FrameOptions, Setup};
+use crate::renderer::passes::Passes;
 use crate::scene::{Scene, View};
 use crate::shared::{MAX_VIEWS_PER_LIGHT, constant_id};
+use crate::study;
 use glam::DVec2;
 use rspirv::dr::Operand;
 use rspirv::spirv::{Decoration, Op};
@@ -53,15 +57,16 @@ fn changed(mut scene: Scene, changes: &str) -> Scene {
     scene
 }
 
-fn setup(gpu: &Gpu, scene: &Scene) -> Setup {
+fn declared(gpu: &Gpu, scene: &Scene) -> FramePipelines {
     let still = FrameOptions::still(scene, SIZE, 0.0);
-    Setup::new(gpu, scene, FrameOptions { probe: Some(DVec2::ZERO), has_inset: true, may_cascade: false, ..still })
+    let options = FrameOptions { probe: Some(DVec2::ZERO), has_inset: true, may_cascade: false, ..still };
+    Passes::default().pipelines(scene, &study::setup(gpu, scene, options))
 }
 
 /// The vertex and fragment code with which the forward pass draws `PROJECTOR`, after `changes`.
 fn forward_code(gpu: &Gpu, changes: &str) -> [Specialized; 2] {
-    let setup = setup(gpu, &changed(Scene::from_toml(PROJECTOR, ".").unwrap(), changes));
-    let keys: Vec<&PipelineKey> = setup.keys.forward.values().flat_map(|keys| keys.values()).collect();
+    let mut declared = declared(gpu, &changed(Scene::from_toml(PROJECTOR, ".").unwrap(), changes));
+    let keys: Vec<_> = declared.of_pass(forward::NAME).graphics_mut().map(|(_, key)| key).collect();
     assert_eq!(keys.len(), 1);
     [keys[0].vertex, keys[0].fragment.unwrap()].map(|shader| Specialized::new(shader, &keys[0].constants))
 }
@@ -145,14 +150,18 @@ fn every_pipeline_is_given_each_constant_that_its_shaders_read() {
         for (name, _) in Scene::builtins() {
             let scene = Scene::open(name).unwrap();
             for changes in &variants {
-                keys.extend(setup(gpu, &changed(scene.clone(), changes)).all_keys().into_iter().cloned());
+                keys.extend(declared(gpu, &changed(scene.clone(), changes)).all().into_iter().cloned());
             }
         }
         let mut read: HashSet<u32> = HashSet::new();
         for key in &keys {
-            for shader in [Some(key.vertex), key.fragment].into_iter().flatten() {
-                for id in Specialized::new(shader, &key.constants).constants {
-                    assert!(key.constants.0.contains_key(&id), "{} is not given constant {id}", shader.path);
+            let given = match key {
+                PipelineKey::Graphics(key) => key.constants.clone(),
+                PipelineKey::Compute(_) => Default::default(),
+            };
+            for shader in key.shaders() {
+                for id in Specialized::new(shader, &given).constants {
+                    assert!(given.0.contains_key(&id), "{} is not given constant {id}", shader.path);
                     read.insert(id);
                 }
             }

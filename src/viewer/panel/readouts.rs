@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub const PLOTTED_FRAMES: usize = 120;
 
 pub fn show(ui: &mut Ui, panel: &mut Panel, renderer: &Renderer, session: &Session) {
-    let reading = renderer.study.probe.reading;
+    let reading = renderer.passes.probe().reading;
     let section = |title: &str| CollapsingHeader::new(title).default_open(true);
     if let Some((beam_matrix, view_matrices)) = renderer.stats.texture_matrices.split_first() {
         panel.shows_atlas = section("Shadow atlas")

@@ -1,41 +1,89 @@
 //! For animated models: a compute pass that bends each skinned or morphed mesh, once for all the
 //! passes that draw it.
 
-pub mod sets;
+mod sets;
 
+use crate::error::{Context, Result};
 use crate::frame::context::Frame;
-use crate::frame::pipelines::key::{LayoutKind, PipelineKey, shader};
-use crate::gpu::Recorder;
+use crate::frame::pass::Pass;
+use crate::frame::pipelines::declared::{PassPipelines, Purpose};
+use crate::frame::pipelines::key::{ComputeKey, shader};
+use crate::frame::pipelines::layouts::{LayoutDesc, NumberedSets};
+use crate::frame::resources::frame_set::Samplers;
+use crate::frame::resources::meshes::Meshes;
+use crate::frame::setup::Setup;
+use crate::gpu::{Commands, Gpu, ImageRef, Recorder};
 use crate::scene::Scene;
 use crate::shared::DEFORM_GROUP_SIZE;
-use ash::vk::{AccessFlags2 as Access, PipelineStageFlags2 as Stage};
+use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
+use glam::uvec2;
+use sets::DeformSets;
+use std::sync::Arc;
 
-/// # Safety
-/// No rendering is in progress.
-pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>) {
-    let (Some(sets), Some(key)) = (frame.deform_sets, &frame.keys.deform) else { return };
-    let Some(pipeline) = frame.pipelines.get(key) else { return };
-    let (layout, set) = (frame.layouts.of(key.layout), sets.set(recorder.slot()));
-    let written = (Stage::COMPUTE_SHADER, Access::SHADER_STORAGE_WRITE);
-    let read = (Stage::VERTEX_ATTRIBUTE_INPUT, Access::VERTEX_ATTRIBUTE_READ);
-    // SAFETY: the set holds every mesh, and the shader writes no vertex past a mesh's count.
-    recorder.pass("deform", |commands| unsafe {
-        // Write after read: the last frame may still be drawing these vertices. A buffer has no layout to change.
-        commands.memory_barrier((read.0 | written.0, written.1), written);
-        pipeline.bind(commands);
-        layout.bind(commands, 0, set);
-        for mesh in &sets.meshes {
-            layout.push(commands, mesh);
-            commands.device().cmd_dispatch(commands.raw(), mesh.vertex_count.div_ceil(DEFORM_GROUP_SIZE), 1, 1);
-            // Write after write: validation cannot tell that the meshes lie apart.
-            commands.memory_barrier(written, written);
-        }
-        // Read after write. It is not a shader that reads vertices, but the stage before the first one.
-        commands.memory_barrier(written, read);
-    });
+static LAYOUT: LayoutDesc =
+    LayoutDesc { name: "deform pipeline layout", stages: vk::ShaderStageFlags::COMPUTE, sets: layout_sets };
+
+fn layout_sets(gpu: &Gpu, _: &Samplers) -> Result<NumberedSets> {
+    Ok(vec![(0, sets::set_layout(gpu)?)])
 }
 
-pub fn pipeline(scene: &Scene) -> Option<PipelineKey> {
-    let bends = !scene.geometry.deformed.is_empty();
-    bends.then(|| PipelineKey::compute("deform pipeline", shader!("deform.comp"), LayoutKind::Deform))
+#[derive(Default)]
+pub struct DeformPass {
+    /// With the meshes that they write to.
+    sets: Option<(DeformSets, Arc<Meshes>)>,
+}
+
+impl Pass for DeformPass {
+    fn name(&self) -> &'static str {
+        "deform"
+    }
+
+    fn pipelines(&self, scene: &Scene, _setup: &Setup) -> PassPipelines {
+        if scene.geometry.deformed.is_empty() {
+            return PassPipelines::none();
+        }
+        PassPipelines::only(ComputeKey { name: "deform pipeline", layout: &LAYOUT, shader: shader!("deform.comp") })
+    }
+
+    fn prepare(&mut self, recorder: &mut Recorder, frame: &Frame<'_>) -> Result<()> {
+        if self.sets.as_ref().is_some_and(|(_, meshes)| !Arc::ptr_eq(meshes, frame.meshes)) {
+            recorder.finish()?;
+            self.sets = None;
+        }
+        let deformed = &frame.scene.geometry.deformed;
+        if self.sets.is_none() && !deformed.is_empty() {
+            let sets = DeformSets::new(frame.gpu, frame.meshes, deformed).context(&frame.scene.name)?;
+            self.sets = Some((sets, frame.meshes.clone()));
+        }
+        if let Some((sets, _)) = &mut self.sets {
+            sets.write(frame.slot, &frame.plan.bends);
+        }
+        Ok(())
+    }
+
+    fn has_work(&self, _frame: &Frame<'_>) -> bool {
+        self.sets.is_some()
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
+        let (sets, _) = self.sets.as_ref().expect("the pass has work");
+        let (layout, set) = (frame.pipelines.layout(&LAYOUT), sets.set(frame.slot));
+        let written = (Stage::COMPUTE_SHADER, Access::SHADER_STORAGE_WRITE);
+        let read = (Stage::VERTEX_ATTRIBUTE_INPUT, Access::VERTEX_ATTRIBUTE_READ);
+        // SAFETY: the set holds every mesh, and the shader writes no vertex past a mesh's count.
+        unsafe {
+            // Write after read: the last frame may still be drawing these vertices. A buffer has no layout to change.
+            commands.memory_barrier((read.0 | written.0, written.1), written);
+            frame.bind_pipeline(commands, Purpose::Only);
+            layout.bind(commands, 0, set);
+            for mesh in &sets.meshes {
+                layout.push(commands, mesh);
+                frame.dispatch(commands, uvec2(mesh.vertex_count.div_ceil(DEFORM_GROUP_SIZE), 1));
+                // Write after write: validation cannot tell that the meshes lie apart.
+                commands.memory_barrier(written, written);
+            }
+            // Read after write. It is not a shader that reads vertices, but the stage before the first one.
+            commands.memory_barrier(written, read);
+        }
+    }
 }

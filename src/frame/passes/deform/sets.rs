@@ -5,6 +5,7 @@ use crate::assets::mesh::Vertex;
 use crate::error::{Result, ensure};
 use crate::frame::resources::meshes::Meshes;
 use crate::gpu::{Binding, Buffer, DescriptorSet, FRAMES_IN_FLIGHT, Gpu, Place, SetLayout};
+use crate::scene::motion::Deformed;
 use ash::vk::BufferUsageFlags as Usage;
 use glam::{DMat4, Vec3, Vec4, vec4};
 
@@ -36,11 +37,11 @@ pub struct DeformSets {
 
 impl DeformSets {
     /// `meshes` has to outlive the sets' use.
-    pub fn new(gpu: &Gpu, meshes: &Meshes) -> Result<Self> {
+    pub fn new(gpu: &Gpu, meshes: &Meshes, deformed: &[Deformed]) -> Result<Self> {
         let (mut unbent, mut constants) = (Vec::new(), Vec::new());
         let (mut bend_rows, mut vertices) = (0, 0);
         let largest = gpu.limits().max_storage_buffer_range.min(1 << 30) as usize;
-        for deformed in &meshes.geometry.deformed {
+        for deformed in deformed {
             let deformable = &deformed.deformable;
             let vertex_count = deformable.mesh.vertices.len();
             let bytes = size_of::<Vec4>() * (unbent.len() + vertex_count * (6 + 2 * deformable.targets.len()));

@@ -1,19 +1,26 @@
 //! For scenes with haze: marches each light's beam into a small image, blurs that, and lays it over
 //! the sum of the lights. docs/haze.md has the maths.
 
-pub mod targets;
+mod targets;
 
-use crate::frame::context::{Frame, HazePipelines};
-use crate::frame::pipelines::key::{LayoutKind, PipelineKey, Shader, shader};
-use crate::frame::resources::readable_target::HDR_FORMAT;
-use crate::frame::resources::targets::TargetDesc;
-use crate::gpu::{Blend, Commands, ImageRef, ImageUse, Recorder};
+use crate::error::Result;
+use crate::frame::context::Frame;
+use crate::frame::pass::Pass;
+use crate::frame::pipelines::declared::{PassPipelines, Purpose};
+use crate::frame::pipelines::key::{GraphicsKey, Shader, shader};
+use crate::frame::pipelines::layouts::{LayoutDesc, NumberedSets};
+use crate::frame::resources::frame_set::{self, Samplers};
+use crate::frame::resources::light_sets;
+use crate::frame::resources::readable_target::{self, HDR_FORMAT};
+use crate::frame::setup::Setup;
+use crate::gpu::{BOTH_STAGES, Blend, Commands, Gpu, ImageRef, ImageUse, Recorder};
 use crate::plan::lighting::LightFeatures;
 use crate::scene::Scene;
 use crate::scene::choices::{ShadowFilter, StoredDepth};
 use crate::shared::{CAMERA_DEPTH_SET, FRAME_SET, LIGHT_SET, PICTURE_SET};
 use ash::vk::AttachmentLoadOp as Load;
 use glam::{UVec2, Vec2, Vec3, dvec2};
+use std::sync::Arc;
 use targets::HazeTargets;
 
 /// As shaders/haze/rays.glsl reads them.
@@ -33,50 +40,110 @@ pub struct HazeConstants {
     pub has_linear_depth: u32,
 }
 
-/// # Safety
-/// The forward pass has been recorded, and no rendering is in progress.
-pub unsafe fn record(recorder: &mut Recorder, frame: &Frame<'_>) {
-    let targets = frame.targets;
-    let (Some(haze), Some(sum), Some(keys)) = (&targets.haze, &targets.light_sum, &frame.keys.haze) else { return };
-    let layout = frame.layouts.of(LayoutKind::Haze);
-    // SAFETY: the pipelines were made for these targets, and each draw has the sets that it reads.
-    recorder.pass("haze", |commands| unsafe {
-        // Read after write: a ray ends at the depth that the forward pass left.
-        commands.image_barrier(&targets.depth, ImageUse::DEPTH_ATTACHMENT, ImageUse::SAMPLED);
-        layout.push(commands, &constants(frame));
-        layout.bind(commands, FRAME_SET, frame.frame_set);
-        layout.bind(commands, CAMERA_DEPTH_SET, haze.depth_set);
-        march(commands, frame, haze, keys);
+pub const NAME: &str = "haze";
+const BLUR: Purpose = Purpose::Step("blur");
+pub const COMPOSE: Purpose = Purpose::Step("compose");
 
-        draw_small(commands, "blur", &haze.blurred.image, || {
-            layout.bind(commands, PICTURE_SET, haze.marched.set);
-            frame.fill_viewport(commands, &keys.blur);
-        });
+static LAYOUT: LayoutDesc = LayoutDesc { name: "haze pipeline layout", stages: BOTH_STAGES, sets };
 
-        let _label = commands.label("compose");
-        // Read after write: blending reads what the lights added up to.
-        commands.image_barrier(&sum.image, ImageUse::COLOR_ATTACHMENT, ImageUse::COLOR_ATTACHMENT);
-        commands.begin_color(&sum.image, Load::LOAD);
-        layout.bind(commands, PICTURE_SET, haze.blurred.set);
-        frame.fill_viewport(commands, &keys.compose);
-        commands.device().cmd_end_rendering(commands.raw());
-        // Write after read: the next frame will clear the depth.
-        commands.image_barrier(&targets.depth, ImageUse::SAMPLED, ImageUse::DEPTH_ATTACHMENT);
-    });
+fn sets(gpu: &Gpu, samplers: &Samplers) -> Result<NumberedSets> {
+    Ok(vec![
+        (FRAME_SET, frame_set::set_layout(gpu, samplers)?),
+        (LIGHT_SET, light_sets::set_layout(gpu)?),
+        (CAMERA_DEPTH_SET, readable_target::set_layout(gpu)?),
+        (PICTURE_SET, readable_target::set_layout(gpu)?),
+    ])
+}
+
+#[derive(Default)]
+pub struct HazePass {
+    targets: Option<HazeTargets>,
+}
+
+impl Pass for HazePass {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn pipelines(&self, scene: &Scene, setup: &Setup) -> PassPipelines {
+        let (targets, mut pipelines) = (&setup.targets, PassPipelines::none());
+        if targets.haze_shrink.is_none() {
+            return pipelines;
+        }
+        let march = if targets.has_msaa() { shader!("haze/march_msaa.frag") } else { shader!("haze/march.frag") };
+        for light in 0..scene.lights.len() {
+            for has_cascades in [false, setup.lighting.may_cascade] {
+                let features = light_in_air(scene, light, has_cascades);
+                let mut key = fullscreen("haze pipeline: march", march, Blend::AddColor);
+                key.constants.set_light(Some(features));
+                pipelines.add(Purpose::Light(features), key);
+            }
+        }
+        pipelines.add(BLUR, fullscreen("haze pipeline: blur", shader!("haze/blur.frag"), Blend::Replace));
+        let compose = if targets.has_msaa() { shader!("haze/compose_msaa.frag") } else { shader!("haze/compose.frag") };
+        let mut compose = fullscreen("haze pipeline: compose", compose, Blend::Over);
+        compose.state.samples = targets.samples;
+        pipelines.add(COMPOSE, compose);
+        pipelines
+    }
+
+    fn prepare(&mut self, recorder: &mut Recorder, frame: &Frame<'_>) -> Result<()> {
+        if self.targets.as_ref().is_some_and(|own| !Arc::ptr_eq(&own.depth, &frame.targets.depth)) {
+            recorder.finish()?;
+            self.targets = None;
+        }
+        if let (None, Some(shrink)) = (&self.targets, frame.targets.desc.haze_shrink) {
+            self.targets = Some(HazeTargets::new(frame.gpu, &frame.targets.depth, shrink, &frame.pipelines.samplers)?);
+        }
+        Ok(())
+    }
+
+    fn has_work(&self, _frame: &Frame<'_>) -> bool {
+        self.targets.is_some()
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
+        let (targets, layout) = (frame.targets, frame.pipelines.layout(&LAYOUT));
+        let haze = self.targets.as_ref().expect("the pass has work");
+        let sum = targets.light_sum.as_ref().expect("haze is added in floats");
+        // SAFETY: the pipelines were made for these targets, and each draw has the sets that it reads.
+        unsafe {
+            // Read after write: a ray ends at the depth that the forward pass left.
+            commands.image_barrier(&targets.depth, ImageUse::DEPTH_ATTACHMENT, ImageUse::SAMPLED);
+            layout.push(commands, &constants(frame));
+            layout.bind(commands, FRAME_SET, frame.frame_set);
+            layout.bind(commands, CAMERA_DEPTH_SET, haze.depth_set);
+            march(commands, frame, haze);
+
+            draw_small(commands, "blur", &haze.blurred.image, || {
+                layout.bind(commands, PICTURE_SET, haze.marched.set);
+                frame.fill_viewport(commands, BLUR);
+            });
+
+            let _label = commands.label("compose");
+            // Read after write: blending reads what the lights added up to.
+            commands.image_barrier(&sum.image, ImageUse::COLOR_ATTACHMENT, ImageUse::COLOR_ATTACHMENT);
+            commands.begin_color(&sum.image, Load::LOAD);
+            layout.bind(commands, PICTURE_SET, haze.blurred.set);
+            frame.fill_viewport(commands, COMPOSE);
+            commands.device().cmd_end_rendering(commands.raw());
+            // Write after read: the next frame will clear the depth.
+            commands.image_barrier(&targets.depth, ImageUse::SAMPLED, ImageUse::DEPTH_ATTACHMENT);
+        }
+    }
 }
 
 /// # Safety
 /// No rendering is in progress, and all but the lights' sets is bound.
-unsafe fn march(commands: &Commands, frame: &Frame<'_>, haze: &HazeTargets, keys: &HazePipelines) {
+unsafe fn march(commands: &Commands, frame: &Frame<'_>, haze: &HazeTargets) {
     let draw_lights = || {
         for (index, light) in frame.plan.lights.iter().enumerate() {
-            let key =
-                keys.cascaded_lights.get(index).filter(|_| light.cascade_count() > 0).unwrap_or(&keys.lights[index]);
+            let features = light_in_air(frame.scene, index, light.cascade_count() > 0);
             let _label = commands.label(&frame.light_name(index));
             // SAFETY: it is the very set that the forward pass used.
             unsafe {
-                frame.layouts.of(LayoutKind::Haze).bind(commands, LIGHT_SET, frame.light_sets[index]);
-                frame.fill_viewport(commands, key);
+                frame.pipelines.layout(&LAYOUT).bind(commands, LIGHT_SET, frame.light_sets[index]);
+                frame.fill_viewport(commands, Purpose::Light(features));
             }
         }
     };
@@ -113,7 +180,7 @@ fn constants(frame: &Frame<'_>) -> HazeConstants {
         density: description.render.haze as f32,
         forward: description.render.haze_forward as f32,
         scale: scale as f32,
-        background: frame.background,
+        background: frame.setup.background,
         // From farther, less than a thousandth of the light gets back.
         farthest: (7.0 / description.render.haze).min(1e4 * scale) as f32,
         depth_range: dvec2(camera.depth.near, camera.depth.far).as_vec2(),
@@ -123,35 +190,16 @@ fn constants(frame: &Frame<'_>) -> HazeConstants {
     }
 }
 
-pub fn pipelines(scene: &Scene, may_cascade: bool, targets: &TargetDesc) -> Option<HazePipelines> {
-    targets.haze_shrink?;
-    let fullscreen = |name: &'static str, fragment: Shader, blend: Blend| {
-        let mut key = PipelineKey::fullscreen(name, fragment);
-        key.layout = LayoutKind::Haze;
-        key.colors = vec![HDR_FORMAT];
-        key.state.blend = blend;
-        key
-    };
-    let march = if targets.has_msaa() { shader!("haze/march_msaa.frag") } else { shader!("haze/march.frag") };
-    let compose = if targets.has_msaa() { shader!("haze/compose_msaa.frag") } else { shader!("haze/compose.frag") };
-    let (mut lights, mut cascaded_lights) = (Vec::new(), Vec::new());
-    for index in 0..scene.lights.len() {
-        // The air takes one plain lookup, whatever the light's filter.
-        let features = LightFeatures { filter: ShadowFilter::Pcf, ..LightFeatures::of(scene, index) };
-        let mut key = fullscreen("haze pipeline: march", march, Blend::AddColor);
-        key.constants.set_light(Some(features));
-        lights.push(key.clone());
-        if may_cascade {
-            key.constants.set_light(Some(features.with_cascades()));
-            cascaded_lights.push(key);
-        }
-    }
-    let mut compose = fullscreen("haze pipeline: compose", compose, Blend::Over);
-    compose.state.samples = targets.samples;
-    Some(HazePipelines {
-        lights,
-        cascaded_lights,
-        blur: fullscreen("haze pipeline: blur", shader!("haze/blur.frag"), Blend::Replace),
-        compose,
-    })
+/// The air takes one plain lookup, whatever the light's filter.
+fn light_in_air(scene: &Scene, light: usize, has_cascades: bool) -> LightFeatures {
+    let features = LightFeatures { filter: ShadowFilter::Pcf, ..LightFeatures::of(scene, light) };
+    if has_cascades { features.with_cascades() } else { features }
+}
+
+fn fullscreen(name: &'static str, fragment: Shader, blend: Blend) -> GraphicsKey {
+    let mut key = GraphicsKey::fullscreen(name, fragment);
+    key.layout = &LAYOUT;
+    key.colors = vec![HDR_FORMAT];
+    key.state.blend = blend;
+    key
 }

@@ -6,6 +6,7 @@ use crate::frame::resources::readable_target;
 use crate::frame::resources::readable_target::{HDR_FORMAT, ReadableTarget};
 use crate::gpu::{DepthImageView, DescriptorSet, Gpu, Image, SetLayout};
 use ash::vk;
+use std::sync::Arc;
 
 pub struct HazeTargets {
     pub marched: ReadableTarget,
@@ -13,11 +14,12 @@ pub struct HazeTargets {
     pub depth_set: DescriptorSet,
     _set_layout: SetLayout,
     _depth_view: DepthImageView,
+    pub depth: Arc<Image>,
 }
 
 impl HazeTargets {
-    /// `depth` and `samplers` have to outlive them.
-    pub fn new(gpu: &Gpu, depth: &Image, shrink: u32, samplers: &Samplers) -> Result<Self> {
+    /// `samplers` have to outlive them.
+    pub fn new(gpu: &Gpu, depth: &Arc<Image>, shrink: u32, samplers: &Samplers) -> Result<Self> {
         let size = depth.size.map(|side| side.div_ceil(shrink));
         let small = |name: &str| {
             ReadableTarget::new(gpu, name, size, HDR_FORMAT, vk::SampleCountFlags::TYPE_1, &samplers.linear)
@@ -29,6 +31,6 @@ impl HazeTargets {
             (set_layout.new_set("camera depth set", &[], &[view.handles.descriptor(&samplers.nearest)])?, view)
         };
         let (marched, blurred) = (small("marched haze")?, small("blurred haze")?);
-        Ok(Self { marched, blurred, depth_set, _set_layout: set_layout, _depth_view: depth_view })
+        Ok(Self { marched, blurred, depth_set, _set_layout: set_layout, _depth_view: depth_view, depth: depth.clone() })
     }
 }

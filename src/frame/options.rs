@@ -1,0 +1,59 @@
+//! What is asked of one frame, besides its scene.
+
+use crate::gpu::Gpu;
+use crate::scene::{Scene, View};
+use ash::vk;
+use glam::{DVec2, UVec2};
+
+#[derive(Clone, Copy, Debug)]
+pub struct FrameOptions {
+    pub size: UVec2,
+    pub format: vk::Format,
+    /// From [`Scene::moment`].
+    pub time: f64,
+    /// One of many frames, for which a software driver gets cheaper defaults.
+    pub is_live: bool,
+    pub reuses_shadows: bool,
+    /// If not, the frame goes without levels of detail until they have been made.
+    pub waits_for_levels: bool,
+    /// Whether a light that is no sun may have cascades.
+    pub may_cascade: bool,
+    /// Whether the parts of a floor that no shadow reaches may be drawn without the lookup.
+    pub may_cut_floors: bool,
+    /// Gives the views that show numbers MSAA too.
+    pub multisamples_numbers: bool,
+    /// For RenderDoc: every shadow view is drawn, and every draw is labelled with its mesh.
+    pub is_captured: bool,
+    /// A place whose numbers to read back, from (0, 0) at the picture's top left to (1, 1).
+    pub probe: Option<DVec2>,
+    /// Whether the panel will draw the atlas.
+    pub has_inset: bool,
+}
+
+impl FrameOptions {
+    pub fn still(scene: &Scene, size: UVec2, time: f64) -> Self {
+        // Visibility is a number, which a round trip through the sRGB curve could move by one.
+        let is_number = scene.description.render.view == View::Visibility;
+        let format = if is_number { vk::Format::R8G8B8A8_UNORM } else { vk::Format::R8G8B8A8_SRGB };
+        Self {
+            size,
+            format,
+            time: scene.moment(time),
+            is_live: false,
+            reuses_shadows: true,
+            waits_for_levels: true,
+            may_cascade: true,
+            may_cut_floors: true,
+            multisamples_numbers: false,
+            is_captured: false,
+            probe: None,
+            has_inset: false,
+        }
+    }
+
+    /// On a software driver MSAA, anisotropic filtering and contact shadows together more than treble a
+    /// frame's time, so live frames there go without unless the scene asks.
+    pub fn is_frugal(&self, gpu: &Gpu) -> bool {
+        self.is_live && gpu.is_software()
+    }
+}

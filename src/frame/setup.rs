@@ -1,0 +1,32 @@
+//! All that follows from a scene and a frame's options before anything is planned.
+
+use super::options::FrameOptions;
+use super::resources::targets::TargetDesc;
+use crate::gpu::Gpu;
+use crate::plan::lighting::Lighting;
+use crate::scene::Scene;
+use crate::scene::choices::SlideFilter;
+use glam::Vec3;
+
+pub struct Setup {
+    pub options: FrameOptions,
+    pub lighting: Lighting,
+    pub targets: TargetDesc,
+    pub slide_filter: SlideFilter,
+    /// In linear light.
+    pub background: Vec3,
+}
+
+impl Setup {
+    pub fn new(gpu: &Gpu, scene: &Scene, options: FrameOptions, lighting: Lighting) -> Self {
+        let render = &scene.description.render;
+        let default_filter = if options.is_frugal(gpu) { SlideFilter::Trilinear } else { SlideFilter::Anisotropic };
+        Self {
+            options,
+            targets: TargetDesc::new(gpu, scene, &options, !lighting.added.is_empty()),
+            lighting: Lighting { may_cascade: options.may_cascade, may_cut_floors: options.may_cut_floors, ..lighting },
+            slide_filter: render.slide_filter.unwrap_or(default_filter),
+            background: render.background.0.as_vec3(),
+        }
+    }
+}
