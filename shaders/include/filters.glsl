@@ -71,14 +71,22 @@ vec4 stepOnPlane(vec3 texelEdge, float q, ShadowView view, Surface surface, vec3
     return view.textureMatrix * vec4(onPlane, 0.0);
 }
 
+// A filter that has no branch below puts its light out, and fails a test that looks for this function.
+float filterWithNoBranch() {
+    return 0.0;
+}
+
 float filtered(vec4 coord, ShadowView view, Surface surface, vec3 toLight, vec2 pixel) {
     if (SHADOW_FILTER == HARD) return hard(coord, view);
     if (SHADOW_FILTER == BILINEAR) return compare(coord, view);
     if (SHADOW_FILTER == PCF) return pcf(coord, view);
     if (SHADOW_FILTER == VARIANCE) return variance(coord, view);
     if (SHADOW_FILTER == MOMENTS) return fourMoments(coord, view);
-    mat2x4 plane = mat2x4(
-        stepOnPlane(view.texelRight, coord.q, view, surface, toLight),
-        stepOnPlane(view.texelUp, coord.q, view, surface, toLight));
-    return pcss(coord, plane, view, pixel);
+    if (SHADOW_FILTER == PCSS) {
+        mat2x4 plane = mat2x4(
+            stepOnPlane(view.texelRight, coord.q, view, surface, toLight),
+            stepOnPlane(view.texelUp, coord.q, view, surface, toLight));
+        return pcss(coord, plane, view, pixel);
+    }
+    return filterWithNoBranch();
 }

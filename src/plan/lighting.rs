@@ -1,7 +1,8 @@
 //! How the lights are shared out: one may ride with the base pass, and each other is added to it.
 
 use crate::scene::Scene;
-use crate::scene::choices::{LightKind, ShadowFilter};
+use crate::scene::choices::LightKind;
+use crate::scene::filter::ShadowFilter;
 use crate::scene::light::{ResolvedLight, ShadowSplit};
 use std::ops::Range;
 

@@ -11,7 +11,7 @@ use crate::projection::frustum::{DepthRange, Frustum, Lens, Pose};
 use crate::projection::scene_bounds::SceneBounds;
 use crate::projection::{TextureMatrixOptions, texture_matrix};
 use crate::scene::Scene;
-use crate::scene::choices::ShadowFilter;
+use crate::scene::filter::ShadowFilter;
 use glam::{DMat4, UVec2, Vec3};
 
 pub struct LightPlan {

@@ -7,7 +7,7 @@ use super::lights::{LightPlan, ShadowView};
 use crate::projection::atlas::Tile;
 use crate::projection::fitted_view::FittedView;
 use crate::scene::Scene;
-use crate::scene::choices::ShadowFilter;
+use crate::scene::filter::ShadowFilter;
 
 #[derive(Default)]
 pub struct ShadowCache {

@@ -34,10 +34,6 @@ choices! {
     }
     Shading { Pbr = "pbr", Lambert = "lambert", }
     LightKind { Projector = "projector", Spot = "spot", Sun = "sun", Point = "point", }
-    ShadowFilter {
-        Hard = "hard", Bilinear = "bilinear", Pcf = "pcf", Pcss = "pcss",
-        Variance = "variance", Moments = "moments", Area = "area",
-    }
     SlideFilter { Nearest = "nearest", Bilinear = "bilinear", Trilinear = "trilinear", Anisotropic = "anisotropic", }
     Fit { Shadows = "shadows", Scene = "scene", Beam = "beam", }
     Lookup { Projective = "textureProj", Divided = "divide", }
@@ -45,17 +41,6 @@ choices! {
     Coordinates { World = "world", Object = "object", Eye = "eye", }
     StoredDepth { Projective = "projective", Linear = "linear", }
     DepthFormat { Float32 = "d32", Unorm16 = "d16", }
-}
-
-impl ShadowFilter {
-    /// Whether the source's `size` counts.
-    pub fn is_soft(self) -> bool {
-        matches!(self, Self::Pcss | Self::Area)
-    }
-
-    pub fn reads_moments(self) -> bool {
-        matches!(self, Self::Variance | Self::Moments)
-    }
 }
 
 impl View {

@@ -2,6 +2,7 @@
 //! `None` stands for a default that is worked out from the rest of the scene.
 
 use super::choices::*;
+use super::filter::ShadowFilter;
 use crate::assets::material::Divide;
 use crate::assets::model::Animation;
 use crate::assets::shapes::Shape;

@@ -1,7 +1,8 @@
 //! The camera and the lights, with every default worked out from the scene.
 
-use super::choices::{Fit, LightKind, Shading, ShadowFilter};
+use super::choices::{Fit, LightKind, Shading};
 use super::description::{Camera, Light};
+use super::filter::ShadowFilter;
 use super::geometry::Geometry;
 use super::motion::turn_about;
 use crate::assets::Picture;
@@ -195,7 +196,7 @@ impl ResolvedLight {
                 Fit::Scene => Coverage::Scene,
                 Fit::Beam => Coverage::Beam,
             },
-            source_radius: if self.settings.filter == ShadowFilter::Pcss { self.source_radius() } else { 0.0 },
+            source_radius: if self.settings.filter.searches_for_blockers() { self.source_radius() } else { 0.0 },
             border: (2.0 * self.tile_inset() + if reads_moments { 2.0 } else { 0.0 }).min(f64::from(resolution) / 4.0),
             // Left out, a floor would count as far away, and the variance would let light in at every edge.
             draws_receivers: reads_moments,
@@ -208,14 +209,7 @@ impl ResolvedLight {
     /// How many texels the filter reads to each side, which the automatic bias has to clear, in the
     /// depth pass and in the shader. It is 0 when the bias is set by hand.
     pub fn filter_reach(&self) -> f32 {
-        match self.settings.filter {
-            _ if self.settings.bias.is_some() => 0.0,
-            ShadowFilter::Hard => 0.5,
-            // Each tap of pcss follows the receiver's plane.
-            ShadowFilter::Bilinear | ShadowFilter::Pcss => 1.0,
-            // Moments allow for the slope within their blur by themselves.
-            ShadowFilter::Pcf | ShadowFilter::Area | ShadowFilter::Variance | ShadowFilter::Moments => 1.5,
-        }
+        if self.settings.bias.is_some() { 0.0 } else { self.settings.filter.reach() }
     }
 
     /// How far inside its tile a lookup has to stay, in texels, to read nothing of another.

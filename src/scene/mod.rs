@@ -5,6 +5,7 @@ mod builtin_scenes;
 pub(crate) mod choices;
 pub(crate) mod description;
 mod file;
+pub(crate) mod filter;
 pub(crate) mod geometry;
 pub(crate) mod light;
 pub(crate) mod motion;

@@ -7,7 +7,8 @@ use crate::assets::material::AlphaMode;
 use crate::frame::resources::targets::TargetDesc;
 use crate::gpu::{ImageRef, PipelineState};
 use crate::plan::lighting::LightFeatures;
-use crate::scene::choices::{LightKind, ShadowFilter};
+use crate::scene::choices::LightKind;
+use crate::scene::filter::ShadowFilter;
 use crate::scene::light::ShadowSplit;
 use crate::scene::surface::SurfaceFeatures;
 use crate::shared;
@@ -173,14 +174,7 @@ impl Constants {
             Some(ShadowSplit::One | ShadowSplit::Sun(_)) => shared::ONE_VIEW,
             Some(ShadowSplit::Cube) => shared::CUBE,
         };
-        let filter = match light.map(|light| light.filter) {
-            Some(ShadowFilter::Hard) => shared::HARD,
-            Some(ShadowFilter::Bilinear) => shared::BILINEAR,
-            None | Some(ShadowFilter::Pcf | ShadowFilter::Area) => shared::PCF,
-            Some(ShadowFilter::Pcss) => shared::PCSS,
-            Some(ShadowFilter::Variance) => shared::VARIANCE,
-            Some(ShadowFilter::Moments) => shared::MOMENTS,
-        };
+        let filter = light.map_or(ShadowFilter::Pcf, |light| light.filter).number();
         self.set(constant_id::LIGHT_KIND, kind);
         self.set(constant_id::HAS_SLIDE, light.is_some_and(|light| light.has_slide));
         self.set(constant_id::FADES, light.is_some_and(|light| light.fades));

@@ -2,16 +2,18 @@
 
 use super::spirv::{Specialized, glsl_offsets, parse};
 use super::{SIZE, validated};
+use crate::choice::Choice;
 use crate::frame::options::FrameOptions;
 use crate::frame::passes::forward;
 use crate::frame::passes::haze::HazeConstants;
 use crate::frame::pipelines::declared::FramePipelines;
-use crate::frame::pipelines::key::{PipelineKey, shader};
+use crate::frame::pipelines::key::{Constants, PipelineKey, shader};
 use crate::frame::resources::frame_set::FrameUniforms;
 use crate::frame::resources::light_sets::{LightUniforms, ViewUniforms};
 use crate::frame::resources::materials::{MaterialUniforms, UvMapping};
 use crate::gpu::Gpu;
 use crate::renderer::passes::Passes;
+use crate::scene::filter::ShadowFilter;
 use crate::scene::{Scene, View};
 use crate::shared::{MAX_VIEWS_PER_LIGHT, constant_id};
 use crate::study;
@@ -99,6 +101,19 @@ fn where_fragments_take_different_ways_each_shadow_lookup_names_its_level() {
             assert!(in_branches.all(|(op, _)| format!("{op:?}").ends_with("ExplicitLod")), "{changes}");
         }
     });
+}
+
+#[test]
+fn each_filter_has_a_branch_in_the_shader() {
+    let lacks_a_branch = |number: u32| {
+        let mut constants = Constants::default();
+        constants.set(constant_id::SHADOW_FILTER, number);
+        Specialized::new(shader!("any_shadow.frag"), &constants).functions.contains("filterWithNoBranch")
+    };
+    for filter in ShadowFilter::ALL {
+        assert!(!lacks_a_branch(filter.number()), "filters.glsl does not draw {filter:?}");
+    }
+    assert!(lacks_a_branch(1000));
 }
 
 #[test]

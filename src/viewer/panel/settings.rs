@@ -4,8 +4,9 @@ use super::widgets::{buttons, menu, on_off_or_default, optional, row, section, s
 use crate::assets::material::Divide;
 use crate::choice::Choice;
 use crate::scene::Scene;
-use crate::scene::choices::{LightKind, ShadowFilter};
+use crate::scene::choices::LightKind;
 use crate::scene::description::{Bias, Light, RenderSettings, Switches};
+use crate::scene::filter::ShadowFilter;
 use crate::scene::light::ResolvedLight;
 use crate::viewer::actions::Action;
 use crate::viewer::session::Session;
