@@ -35,9 +35,17 @@ mod tools;
 mod viewer;
 
 pub use assets::Picture;
+pub use assets::material::{AlphaMode, Divide, Material, TextureSlot};
+pub use assets::mesh::Mesh;
+pub use assets::mesh_data::MeshData;
+pub use assets::model::{Animation, Model};
+pub use assets::shapes::Shape;
 pub use error::{Error, Result};
 pub use gpu::{GpuOptions, Validation};
 pub use renderer::Renderer;
+pub use scene::choices::{Fit, LightKind, Shading, SlideFilter};
+pub use scene::description::{Bias, Camera, Color, Description, Light, Object, RenderSettings, Source};
+pub use scene::filter::ShadowFilter;
 pub use scene::{Scene, SceneSource, View};
 pub use tools::film::Film;
 pub use tools::{bench, verify};

@@ -8,7 +8,7 @@ const CELLS_TO_A_SIDE: u32 = 4;
 
 impl Mesh {
     /// Points whose convex hull holds the mesh, at any level of detail.
-    pub fn hull(&self) -> &[DVec3] {
+    pub(crate) fn hull(&self) -> &[DVec3] {
         self.hull.get_or_init(|| {
             let points: Vec<DVec3> = self.welded_positions.iter().map(|position| position.as_dvec3()).collect();
             let corners = corners_by_cell(&points, &self.bounds);

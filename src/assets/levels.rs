@@ -13,12 +13,12 @@ const MOST_KEPT: f64 = 0.97;
 
 impl Mesh {
     /// From fine to coarse. They are slow to make, and are made when first asked for.
-    pub fn levels(&self) -> &[Level] {
+    pub(crate) fn levels(&self) -> &[Level] {
         self.levels.get_or_init(|| if self.may_have_levels() { simplified(self) } else { Vec::new() })
     }
 
     /// A flat-shaded mesh's normals would no longer be those of its triangles, and its shadow bias relies on that.
-    pub fn may_have_levels(&self) -> bool {
+    pub(crate) fn may_have_levels(&self) -> bool {
         self.is_curved && self.triangles().len() >= LEAST_TRIANGLES
     }
 }

@@ -6,48 +6,80 @@ use crate::shared;
 use glam::{Affine2, Vec2, Vec3, Vec4};
 use std::sync::Arc;
 
+/// glTF's metallic-roughness material. Colours are in linear light, and each texture multiplies its factor.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Material {
+    /// It shows in errors and in RenderDoc.
     pub name: String,
+    /// Red, green, blue and alpha, each from 0 to 1.
     pub base_color: Vec4,
+    /// From 0 to 1.
     pub metallic: f32,
+    /// From 0, a mirror, to 1.
     pub roughness: f32,
+    /// The light that it gives off.
     pub emissive: Vec3,
+    /// How strongly its normal texture bends the normals.
     pub normal_scale: f32,
+    /// From 0 to 1: how much its occlusion texture counts.
     pub occlusion_strength: f32,
+    /// What the alpha of the base colour means.
     pub alpha: AlphaMode,
-    /// For [`AlphaMode::Mask`].
+    /// For [`AlphaMode::Mask`]: the least alpha that is drawn.
     pub cutoff: f32,
-    /// The share that is glass, before its texture.
+    /// From 0 to 1: the share that is glass.
     pub transmission: f32,
+    /// Whether the backs of triangles are drawn. Both sides cast a shadow either way.
     pub double_sided: bool,
+    /// Whether it shows its base colour, whatever the lights.
     pub unlit: bool,
     /// By [`TextureSlot`].
-    pub textures: [Option<Texture>; TextureSlot::ALL.len()],
+    pub(crate) textures: [Option<Texture>; TextureSlot::ALL.len()],
     /// Makes this a card of the q-coordinate lesson.
-    pub divide: Option<Divide>,
+    pub(crate) divide: Option<Divide>,
 }
 
 choices! {
-    Divide { Fragment = "fragment", Vertex = "vertex", }
+    /// Where the card of the q-coordinate lesson divides by q.
+    #[non_exhaustive]
+    Divide {
+        /// After interpolation, which is right.
+        Fragment = "fragment",
+        /// Before it, which kinks the picture.
+        Vertex = "vertex",
+    }
 }
 
+/// What the alpha of a material's base colour means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum AlphaMode {
+    /// Nothing.
     #[default]
     Opaque,
+    /// The surface has a hole wherever it is under the cutoff.
     Mask,
+    /// The surface covers that share of what is behind it.
     Blend,
 }
 
+/// What a texture of a material is for. The channels are as in glTF.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 #[repr(u32)]
 pub enum TextureSlot {
+    /// sRGB colour, and alpha.
     BaseColor = shared::BASE_COLOR,
+    /// Roughness in green, and metal in blue.
     MetallicRoughness = shared::METALLIC_ROUGHNESS,
+    /// A normal in tangent space.
     Normal = shared::NORMAL,
+    /// In red, how much ambient light arrives.
     Occlusion = shared::OCCLUSION,
+    /// The sRGB colour of the light that it gives off.
     Emissive = shared::EMISSIVE,
+    /// In red, the share that is glass.
     Transmission = shared::TRANSMISSION,
 }
 
@@ -82,7 +114,7 @@ pub enum Filter {
 }
 
 impl Material {
-    /// Matte, opaque and two-sided.
+    /// Matte, opaque and two-sided, in one colour. The name shows in errors and in RenderDoc.
     pub fn plain(name: &str, color: Vec3) -> Self {
         Self {
             name: name.into(),
@@ -102,8 +134,31 @@ impl Material {
         }
     }
 
+    /// Lays `picture` over the mesh by its texture coordinates, repeating and smoothly filtered.
+    #[must_use]
+    pub fn with_texture(mut self, slot: TextureSlot, picture: impl Into<Arc<Picture>>) -> Self {
+        self.textures[slot as usize] = Some(Texture::tiled(picture.into(), Vec2::ONE));
+        self
+    }
+
+    /// Each number that a program can set, with its field's name and the most that it may be.
+    pub(crate) fn factors(&self) -> Vec<(&'static str, f32, f32)> {
+        const BRIGHTEST: f32 = 1e9;
+        let mut factors = vec![
+            ("metallic", self.metallic, 1.0),
+            ("roughness", self.roughness, 1.0),
+            ("normal_scale", self.normal_scale.abs(), 1e6),
+            ("occlusion_strength", self.occlusion_strength, 1.0),
+            ("cutoff", self.cutoff, 1.0),
+            ("transmission", self.transmission, 1.0),
+        ];
+        factors.extend(self.base_color.to_array().map(|channel| ("base_color", channel, 1.0)));
+        factors.extend(self.emissive.to_array().map(|channel| ("emissive", channel, BRIGHTEST)));
+        factors
+    }
+
     /// An unlit material as one that takes light. Its other factors and textures were never meant to show.
-    pub fn matte(&self) -> Self {
+    pub(crate) fn matte(&self) -> Self {
         let Self { base_color, alpha, cutoff, double_sided, .. } = *self;
         let mut matte =
             Self { base_color, alpha, cutoff, double_sided, roughness: 1.0, ..Self::plain(&self.name, Vec3::ONE) };
@@ -112,28 +167,28 @@ impl Material {
     }
 
     /// False if it is sure to let light through everywhere.
-    pub fn has_solid_part(&self) -> bool {
+    pub(crate) fn has_solid_part(&self) -> bool {
         let alpha = if self.alpha == AlphaMode::Blend { self.base_color.w } else { 1.0 };
         let is_even_glass = self.texture(TextureSlot::Transmission).is_none();
         let least_glass = if is_even_glass { self.transmission * (1.0 - self.metallic) } else { 0.0 };
         f64::from(alpha * (1.0 - least_glass)) >= shared::SOLID
     }
 
-    pub fn texture(&self, slot: TextureSlot) -> Option<&Texture> {
+    pub(crate) fn texture(&self, slot: TextureSlot) -> Option<&Texture> {
         self.textures[slot as usize].as_ref()
     }
 }
 
 impl TextureSlot {
-    pub const ALL: [Self; shared::TEXTURE_COUNT as usize] =
+    pub(crate) const ALL: [Self; shared::TEXTURE_COUNT as usize] =
         [Self::BaseColor, Self::MetallicRoughness, Self::Normal, Self::Occlusion, Self::Emissive, Self::Transmission];
 
-    pub fn bit(self) -> u32 {
+    pub(crate) fn bit(self) -> u32 {
         1 << self as u32
     }
 
     /// Colours are stored in sRGB, and everything else as plain numbers.
-    pub fn is_color(self) -> bool {
+    pub(crate) fn is_color(self) -> bool {
         matches!(self, Self::BaseColor | Self::Emissive)
     }
 }

@@ -1,7 +1,7 @@
 //! Triangle meshes, laid out for the GPU.
 
 use super::mesh_data::MeshData;
-use crate::error::Result;
+use crate::error::{Context, Result};
 use crate::projection::bounds::Aabb;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec2, Vec3, Vec4};
@@ -26,23 +26,25 @@ pub struct Detail {
     pub tangent: [i8; 4],
 }
 
+/// Triangles that have been checked, and laid out for drawing. [`MeshData::into_mesh`] makes one.
 pub struct Mesh {
-    pub name: String,
-    pub vertices: Vec<Vertex>,
+    pub(crate) name: String,
+    pub(crate) vertices: Vec<Vertex>,
     /// One per vertex, or none.
-    pub details: Vec<Detail>,
-    pub indices: Vec<u32>,
+    pub(crate) details: Vec<Detail>,
+    pub(crate) indices: Vec<u32>,
     /// For the depth pass: positions alone, welded across seams of normal and texture.
-    pub welded_positions: Vec<Vec3>,
-    pub welded_indices: Vec<u32>,
+    pub(crate) welded_positions: Vec<Vec3>,
+    pub(crate) welded_indices: Vec<u32>,
     /// Positions and `bounds` are relative to this, so that a model far from its origin keeps its precision.
-    pub origin: DVec3,
-    pub bounds: Aabb,
+    pub(crate) origin: DVec3,
+    pub(crate) bounds: Aabb,
     /// Whether any normal differs from its triangle's.
-    pub is_curved: bool,
-    pub is_convex: bool,
-    pub has_colors: bool,
-    pub has_tangents: bool,
+    pub(crate) is_curved: bool,
+    pub(crate) is_convex: bool,
+    pub(crate) has_uvs: bool,
+    pub(crate) has_colors: bool,
+    pub(crate) has_tangents: bool,
     pub(super) largest_triangles: OnceLock<Vec<(f32, u32)>>,
     pub(super) hull: OnceLock<Vec<DVec3>>,
     pub(super) levels: OnceLock<Vec<Level>>,
@@ -56,7 +58,21 @@ pub struct Level {
     pub welded_indices: Vec<u32>,
 }
 
+impl std::fmt::Debug for Mesh {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Mesh({}, {} triangles)", self.name, self.triangles().len())
+    }
+}
+
 impl MeshData {
+    /// Checks the data and lays it out for drawing. `name` shows in errors and in RenderDoc.
+    ///
+    /// An index out of range, a NaN, a list of the wrong length, or indices that do not make whole
+    /// triangles, is an error that says which and where.
+    pub fn into_mesh(self, name: &str) -> Result<Mesh> {
+        self.check_strictly().and_then(|()| Mesh::new(name, self)).context(format_args!("mesh `{name}`"))
+    }
+
     fn vertices(&self, origin: DVec3) -> Vec<Vertex> {
         let vertex = |((position, normal), bulge): ((&DVec3, &Vec3), f32)| Vertex {
             position: (position - origin).as_vec3(),
@@ -81,7 +97,7 @@ impl MeshData {
 }
 
 impl Mesh {
-    pub fn new(name: &str, mut data: MeshData) -> Result<Self> {
+    pub(crate) fn new(name: &str, mut data: MeshData) -> Result<Self> {
         data.check()?;
         data.indices.truncate(data.indices.len() / 3 * 3);
         data.complete_normals();
@@ -114,6 +130,7 @@ impl Mesh {
             is_curved: data.is_curved(),
             is_convex: bounds.size().min_element() == 0.0,
             has_tangents: !data.tangents.is_empty(),
+            has_uvs: !data.uvs[0].is_empty(),
             has_colors: !data.colors.is_empty(),
             largest_triangles: OnceLock::new(),
             levels: OnceLock::new(),
@@ -123,7 +140,7 @@ impl Mesh {
 
     /// For a mesh that will bend: vertices that are alike now may not stay so, and none is merged.
     /// Also returns, for each vertex, the one of `data` that it came from.
-    pub fn unmerged(name: &str, mut data: MeshData) -> Result<(Self, Vec<usize>)> {
+    pub(crate) fn unmerged(name: &str, mut data: MeshData) -> Result<(Self, Vec<usize>)> {
         data.check()?;
         data.indices.truncate(data.indices.len() / 3 * 3);
         let sources = data.complete_normals();
@@ -142,6 +159,7 @@ impl Mesh {
             is_convex: false,
             // They would not bend with it.
             has_tangents: false,
+            has_uvs: !data.uvs[0].is_empty(),
             has_colors: !data.colors.is_empty(),
             largest_triangles: OnceLock::new(),
             hull: OnceLock::new(),
@@ -151,7 +169,7 @@ impl Mesh {
     }
 
     /// Those that hide the most, largest first: the root of each one's area, and its index.
-    pub fn largest_triangles(&self) -> &[(f32, u32)] {
+    pub(crate) fn largest_triangles(&self) -> &[(f32, u32)] {
         const MOST: usize = 32_768;
         self.largest_triangles.get_or_init(|| {
             let mut sizes = Vec::new();
@@ -169,7 +187,7 @@ impl Mesh {
         })
     }
 
-    pub fn triangles(&self) -> &[[u32; 3]] {
+    pub(crate) fn triangles(&self) -> &[[u32; 3]] {
         self.indices.as_chunks().0
     }
 }

@@ -11,13 +11,14 @@ use crate::projection::bounds::{Aabb, Cuboid};
 use glam::DAffine3;
 use std::sync::Arc;
 
+/// Meshes with their materials. [`Object::mesh`](crate::Object::mesh) makes one.
 #[derive(Default)]
 pub struct Model {
-    pub parts: Vec<Part>,
+    pub(crate) parts: Vec<Part>,
     /// The file's own camera and lights, used when the model is opened as the scene.
-    pub camera: Option<RigCamera>,
-    pub lights: Vec<RigLight>,
-    pub skeleton: Arc<Skeleton>,
+    pub(crate) camera: Option<RigCamera>,
+    pub(crate) lights: Vec<RigLight>,
+    pub(crate) skeleton: Arc<Skeleton>,
 }
 
 pub struct Part {
@@ -32,8 +33,11 @@ pub struct Part {
 /// Which of a model's animations to play.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(untagged, expecting = "expected an animation's name, or its index from 0")]
+#[non_exhaustive]
 pub enum Animation {
+    /// Counted from 0.
     Index(usize),
+    /// As the file names it.
     Name(String),
 }
 
@@ -63,7 +67,7 @@ impl Part {
 
 impl Model {
     /// For each part, the room that it takes while the clip plays, or with none as it stands.
-    pub fn boxes(&self, clip: Option<usize>) -> Vec<Aabb> {
+    pub(crate) fn boxes(&self, clip: Option<usize>) -> Vec<Aabb> {
         let Some(clip) = clip else {
             return self.parts.iter().map(|part| placed(&part.mesh.bounds, &part.transform)).collect();
         };
@@ -87,7 +91,7 @@ impl Model {
     }
 
     /// The index of an animation.
-    pub fn clip(&self, wanted: &Animation) -> Result<usize> {
+    pub(crate) fn clip(&self, wanted: &Animation) -> Result<usize> {
         let clips = &self.skeleton.clips;
         let names: Vec<&str> = clips.iter().filter_map(|clip| clip.name.as_deref()).collect();
         match wanted {
@@ -110,7 +114,7 @@ impl Model {
         }
     }
 
-    pub fn bounds(&self) -> Aabb {
+    pub(crate) fn bounds(&self) -> Aabb {
         let around = |clip: Option<usize>| self.boxes(clip).into_iter().fold(Aabb::EMPTY, Aabb::union);
         // It may be scaled to nothing until its animation plays.
         match around(None) {

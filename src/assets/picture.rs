@@ -7,6 +7,7 @@ use image::{ExtendedColorType, ImageBuffer, ImageEncoder, Rgba};
 use std::borrow::Cow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
+use std::sync::LazyLock;
 
 pub const DAMAGED: &str = "the picture is damaged or truncated";
 
@@ -25,7 +26,7 @@ impl std::fmt::Debug for Picture {
 }
 
 impl Picture {
-    /// Wraps four bytes a pixel.
+    /// Wraps four bytes a pixel: sRGB red, green and blue, and an alpha that they are not multiplied by.
     pub fn from_rgba(width: u32, height: u32, rgba: Vec<u8>) -> Result<Self> {
         let fills = !rgba.is_empty() && rgba.len() as u128 == 4 * u128::from(width) * u128::from(height);
         ensure!(fills, "{} bytes are not {width}x{height} RGBA pixels", rgba.len());
@@ -108,8 +109,11 @@ impl Picture {
     pub(crate) fn times_alpha(&self) -> Cow<'_, Self> {
         let mut slide = Cow::Borrowed(self);
         if !self.is_opaque() {
-            let dim = |both: usize| to_srgb(to_linear(both as u8) * (both >> 8) as f32 / 255.0);
-            let dimmed: Vec<u8> = (0..1 << 16).map(dim).collect();
+            // By alpha, and then by channel. A slide can change in every frame, so it is worked out once.
+            static DIMMED: LazyLock<Vec<u8>> = LazyLock::new(|| {
+                (0..1 << 16).map(|both: usize| to_srgb(to_linear(both as u8) * (both >> 8) as f32 / 255.0)).collect()
+            });
+            let dimmed: &[u8] = &DIMMED;
             for [rgb @ .., alpha] in slide.to_mut().rgba.as_chunks_mut::<4>().0 {
                 *rgb = rgb.map(|channel| dimmed[usize::from(*alpha) << 8 | usize::from(channel)]);
             }

@@ -8,9 +8,21 @@ use glam::{DVec2, DVec3, Vec2, dvec2, dvec3, vec2};
 use std::f64::consts::{PI, TAU};
 
 choices! {
+    /// A built-in shape. Each fits the unit cube around the origin.
+    #[non_exhaustive]
     Shape {
-        Plane = "plane", Box = "box", Sphere = "sphere",
-        Cylinder = "cylinder", Torus = "torus", Trapezoid = "trapezoid",
+        /// A square in XZ that faces +Y.
+        Plane = "plane",
+        /// The cube itself.
+        Box = "box",
+        /// A ball.
+        Sphere = "sphere",
+        /// A drum that stands along Y.
+        Cylinder = "cylinder",
+        /// A ring that lies in XZ.
+        Torus = "torus",
+        /// A plane whose far edge is narrower.
+        Trapezoid = "trapezoid",
     }
 }
 
@@ -57,7 +69,7 @@ pub fn data(shape: Shape, segments: u32) -> MeshData {
 impl MeshData {
     /// A grid of quads. `surface` gives the position and normal at texture coordinates (u, v);
     /// seen from the front, u runs right and v down.
-    pub fn add_surface(&mut self, columns: u32, rows: u32, surface: impl Fn(DVec2) -> (DVec3, DVec3)) {
+    pub(crate) fn add_surface(&mut self, columns: u32, rows: u32, surface: impl Fn(DVec2) -> (DVec3, DVec3)) {
         let first = self.positions.len() as u32;
         for (row, column) in (0..=rows).flat_map(|row| (0..=columns).map(move |column| (row, column))) {
             let uv: Vec2 = vec2(column as f32 / columns as f32, row as f32 / rows as f32);
@@ -73,12 +85,12 @@ impl MeshData {
         }
     }
 
-    pub fn add_quad(&mut self, center: DVec3, right: DVec3, down: DVec3) {
+    pub(crate) fn add_quad(&mut self, center: DVec3, right: DVec3, down: DVec3) {
         self.add_surface(1, 1, |uv| (center + right * (uv.x - 0.5) + down * (uv.y - 0.5), down.cross(right)));
     }
 
     /// Turns an outline about the Y axis. From top to bottom, it gives (radius, height) and its normal.
-    pub fn add_turned(&mut self, segments: u32, rows: u32, outline: impl Fn(f64) -> (DVec2, DVec2)) {
+    pub(crate) fn add_turned(&mut self, segments: u32, rows: u32, outline: impl Fn(f64) -> (DVec2, DVec2)) {
         self.add_surface(segments, rows, |uv| {
             // The seam closes exactly only if both its sides use the same angle.
             let (sine, cosine) = (uv.x.fract() * TAU).sin_cos();
@@ -89,7 +101,7 @@ impl MeshData {
     }
 
     /// The same for an outline of straight lines, with a crease at each corner.
-    pub fn add_lathed(&mut self, segments: u32, outline: &[DVec2]) {
+    pub(crate) fn add_lathed(&mut self, segments: u32, outline: &[DVec2]) {
         for line in outline.windows(2) {
             self.add_turned(segments, 1, |along| {
                 (line[0].lerp(line[1], along), (line[1] - line[0]).perp().normalize())

@@ -5,7 +5,7 @@ use super::pipelines::declared::{FramePipelines, Purpose};
 use super::pipelines::key::PipelineKey;
 use super::pipelines::warm_up::WarmUp;
 use super::resources::atlas::Atlas;
-use super::resources::device_assets::Slide;
+use super::resources::device_assets::SlideImage;
 use super::resources::level_indices::LevelIndices;
 use super::resources::materials::Materials;
 use super::resources::meshes::{Meshes, Stream};
@@ -43,7 +43,7 @@ pub struct Frame<'a> {
     /// One for each light, and at least one.
     pub light_sets: &'a [DescriptorSet],
     /// For each light.
-    pub slides: &'a [Option<Slide>],
+    pub slides: &'a [Option<SlideImage>],
     pub materials: &'a Materials,
 
     pub meshes: &'a Arc<Meshes>,

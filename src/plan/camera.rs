@@ -21,7 +21,7 @@ impl CameraPlan {
             Some(light) if render.view == View::LightEye => {
                 (seen_from(light, scene, aspect, time), (light.position, light.target))
             }
-            _ => (scene.camera(aspect), scene.description.camera.aim(bounds)),
+            _ => (scene.camera_frustum(aspect), scene.description.camera.aim(bounds)),
         };
         let far_ends =
             placement.objects.iter().map(|object| frustum.pose.depth_of(object.cuboid.center) + object.radius);

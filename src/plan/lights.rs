@@ -65,7 +65,7 @@ pub fn plan_lights(
         let beam = light.beam(time);
         // A slide reads no depth, so any range would do.
         let view_projection = beam.view_projection(DepthRange { near: light.throw / 100.0, far: light.throw * 100.0 });
-        let slide_size = light.slide.as_ref().map(|slide| slide.size);
+        let slide_size = light.slide.as_ref().map(|slide| slide.picture.size);
         let beam_matrix = texture_matrix(view_projection, matrix_options(scene, slide_size));
 
         let source = area_light::source(light, beam, sample);

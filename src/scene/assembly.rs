@@ -1,6 +1,6 @@
 //! From a scene's objects to its geometry.
 
-use super::description::Object;
+use super::description::{Object, Source};
 use super::file::Problem;
 use super::geometry::{Batch, Geometry, Instance, Placement};
 use super::motion::{Deformed, Motion, Player, Posed};
@@ -13,7 +13,7 @@ use crate::assets::model::{Part, is_collapsed};
 use crate::error::{Result, ensure};
 use crate::projection::bounds::{Aabb, Cuboid};
 use crate::projection::scene_bounds::ObjectBounds;
-use glam::{DAffine3, DMat3, DVec3, EulerRot, Vec3};
+use glam::{DAffine3, DMat3, DVec3, Vec3};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -26,11 +26,14 @@ pub fn assemble(objects: &[Object], loader: &mut Loader<'_>) -> Result<Geometry,
     let mut builder = Builder::default();
     for (index, object) in objects.iter().enumerate() {
         let at = |key: &'static str| move |error: crate::Error| Problem::new(format!("object.{index}{key}"), error);
-        let Some(name) = &object.model else {
+        let Some(source) = &object.model else {
             builder.add_shape(object, loader).map_err(at(""))?;
             continue;
         };
-        let model = loader.model(name).map_err(at(".model"))?;
+        let model = match source {
+            Source::Named(name) => loader.model(name).map_err(at(".model"))?,
+            Source::Memory(model) => model.clone(),
+        };
         let clip = object.animation.as_ref().map(|wanted| model.clip(wanted)).transpose().map_err(at(".animation"))?;
         let player = clip.map(|clip| Player { skeleton: model.skeleton.clone(), clip });
         builder.add_parts(object, &model.parts, 1.0, player).map_err(at(".model"))?;
@@ -74,11 +77,15 @@ impl Builder {
             emissive: emissive.0.as_vec3(),
             transmission: *transmission as f32,
             divide: *divide,
-            ..Material::plain(texture.as_deref().unwrap_or("plain"), Vec3::ONE)
+            ..Material::plain("plain", Vec3::ONE)
         };
-        if let Some(name) = texture {
-            material.textures[TextureSlot::BaseColor as usize] =
-                Some(Texture::tiled(loader.picture(name)?, tiling.as_vec2()));
+        if let Some(source) = texture {
+            let picture = match source {
+                Source::Named(name) => loader.picture(name)?,
+                Source::Memory(picture) => picture.clone(),
+            };
+            material.name = format!("{source:?}");
+            material.textures[TextureSlot::BaseColor as usize] = Some(Texture::tiled(picture, tiling.as_vec2()));
         }
         Ok(self.shape_materials.entry(look).or_insert(Arc::new(material)).clone())
     }
@@ -89,8 +96,7 @@ impl Builder {
         self.triangles += copies * parts.iter().map(|part| part.mesh.triangles().len() as u64).sum::<u64>();
         limits::DRAWN_TRIANGLES.check(self.triangles)?;
 
-        let [x, y, z] = object.rotation.to_array().map(f64::to_radians);
-        let shaping = DMat3::from_euler(EulerRot::XYZEx, x, y, z) * DMat3::from_diagonal(object.scale.0);
+        let shaping = object.turn() * DMat3::from_diagonal(object.scale);
         let tint = object.color.map_or(Vec3::splat(default_grey), |color| color.0.as_vec3());
         let is_moved = player.as_ref().map(|player| player.skeleton.moved_by(player.clip));
         self.players.extend(player);

@@ -32,10 +32,48 @@ choices! {
         /// The light that the air scatters, alone.
         Haze = "haze",
     }
-    Shading { Pbr = "pbr", Lambert = "lambert", }
-    LightKind { Projector = "projector", Spot = "spot", Sun = "sun", Point = "point", }
-    SlideFilter { Nearest = "nearest", Bilinear = "bilinear", Trilinear = "trilinear", Anisotropic = "anisotropic", }
-    Fit { Shadows = "shadows", Scene = "scene", Beam = "beam", }
+    /// How surfaces reflect light.
+    #[non_exhaustive]
+    Shading {
+        /// glTF's metallic-roughness model, tone-mapped.
+        Pbr = "pbr",
+        /// Albedo times N.L, with no highlights and no tone map.
+        Lambert = "lambert",
+    }
+    /// The shape of a light.
+    #[non_exhaustive]
+    LightKind {
+        /// A rectangular beam.
+        Projector = "projector",
+        /// A cone with a soft edge.
+        Spot = "spot",
+        /// Parallel light over the whole scene.
+        Sun = "sun",
+        /// A bulb that shines every way.
+        Point = "point",
+    }
+    /// How a slide is sampled.
+    #[non_exhaustive]
+    SlideFilter {
+        /// One texel.
+        Nearest = "nearest",
+        /// Four texels of the full-size picture.
+        Bilinear = "bilinear",
+        /// Four texels of each of two mip levels.
+        Trilinear = "trilinear",
+        /// Several such samples, which keeps a slanting slide sharp.
+        Anisotropic = "anisotropic",
+    }
+    /// What a shadow map covers.
+    #[non_exhaustive]
+    Fit {
+        /// Where a shadow can fall in view.
+        Shadows = "shadows",
+        /// Every object.
+        Scene = "scene",
+        /// The whole beam, as in the textbook.
+        Beam = "beam",
+    }
     Lookup { Projective = "textureProj", Divided = "divide", }
     Compare { Sampler = "sampler", Shader = "shader", }
     Coordinates { World = "world", Object = "object", Eye = "eye", }

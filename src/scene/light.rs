@@ -1,10 +1,11 @@
 //! The camera and the lights, with every default worked out from the scene.
 
-use super::choices::{Fit, LightKind, Shading};
-use super::description::{Camera, Light};
+use super::choices::{Fit, LightKind, Shading, View};
+use super::description::{Camera, Description, Light};
 use super::filter::ShadowFilter;
 use super::geometry::Geometry;
 use super::motion::turn_about;
+use super::slide::Slide;
 use crate::assets::Picture;
 use crate::assets::movie::Movie;
 use crate::projection::bounds::{Aabb, Rect};
@@ -19,7 +20,7 @@ const WIDEST_FLAT_BEAM: f64 = 1.43;
 
 impl Camera {
     /// The position and target. By default the whole scene is seen from the front, above and to the right.
-    pub fn aim(&self, bounds: &Aabb) -> (DVec3, DVec3) {
+    pub(crate) fn aim(&self, bounds: &Aabb) -> (DVec3, DVec3) {
         let back = dvec3(0.45, 0.4, 1.0).normalize() * bounds.radius() / (self.fov.to_radians() / 2.0).sin();
         let target = self.target.unwrap_or(bounds.center());
         match self.position {
@@ -28,7 +29,7 @@ impl Camera {
         }
     }
 
-    pub fn frustum(&self, bounds: &Aabb, aspect: f64) -> Frustum {
+    pub(crate) fn frustum(&self, bounds: &Aabb, aspect: f64) -> Frustum {
         let (position, target) = self.aim(bounds);
         let pose = Pose::looking_along(position, target - position).rolled(self.roll.to_radians());
         match self.orthographic {
@@ -46,9 +47,7 @@ impl Camera {
 #[derive(Clone, Debug)]
 pub struct ResolvedLight {
     pub settings: Light,
-    pub slide: Option<Arc<Picture>>,
-    /// If the slide moves. `slide` is then its first frame.
-    pub movie: Option<Arc<Movie>>,
+    pub slide: Option<Slide>,
     pub position: DVec3,
     pub target: DVec3,
     /// The distance at which `intensity` holds.
@@ -79,7 +78,30 @@ impl ShadowSplit {
 }
 
 impl ResolvedLight {
-    pub fn new(settings: &Light, slide: Option<Arc<Picture>>, camera: &Camera, geometry: &Geometry) -> Self {
+    /// The light at `index`, as the chosen view needs it.
+    pub fn in_scene(index: usize, description: &Description, slide: Option<Slide>, geometry: &Geometry) -> Self {
+        let (settings, render) = (&description.lights[index], &description.render);
+        let shows_depth = index == render.light && render.view.shows_depth();
+        let as_shown = Light {
+            shadow: shows_depth || (settings.shadow && render.view != View::Unshadowed),
+            // Depth views and lessons in bias are about the receivers, so those must be in the map too.
+            fit: if shows_depth || settings.bias.is_some() { settings.fit.max(Fit::Scene) } else { settings.fit },
+            ..settings.clone()
+        };
+        Self::new(&as_shown, slide, &description.camera, geometry)
+    }
+
+    /// That of its slide.
+    pub fn picture(&self) -> Option<&Arc<Picture>> {
+        Some(&self.slide.as_ref()?.picture)
+    }
+
+    /// If its slide is one.
+    pub fn movie(&self) -> Option<&Arc<Movie>> {
+        self.slide.as_ref()?.movie.as_ref()
+    }
+
+    pub fn new(settings: &Light, slide: Option<Slide>, camera: &Camera, geometry: &Geometry) -> Self {
         let bounds = &geometry.bounds;
         let (eye, looked_at) = camera.aim(bounds);
         // From above and to the left of the viewer, so that shadows fall where they can be seen.
@@ -101,7 +123,6 @@ impl ResolvedLight {
             return Self {
                 settings: settings.clone(),
                 slide: None,
-                movie: None,
                 position,
                 target,
                 throw: 1.0,
@@ -112,7 +133,7 @@ impl ResolvedLight {
         let half_height = (settings.fov.to_radians() / 2.0).tan();
         let window = match settings.kind {
             LightKind::Projector => {
-                let aspect = settings.aspect.or(slide.as_ref().map(|slide| slide.aspect())).unwrap_or(1.0);
+                let aspect = settings.aspect.or(slide.as_ref().map(|slide| slide.picture.aspect())).unwrap_or(1.0);
                 let half_size = dvec2(aspect, 1.0) * half_height;
                 Rect::around(settings.shift * half_size * 2.0, half_size)
             }
@@ -121,16 +142,7 @@ impl ResolvedLight {
         };
         let is_aimed = settings.kind != LightKind::Point || settings.target.is_some();
         let throw = settings.throw.unwrap_or_else(|| natural_throw(position, is_aimed.then_some(target), geometry));
-        Self {
-            settings: settings.clone(),
-            slide,
-            movie: None,
-            position,
-            target,
-            throw,
-            lens: Lens::Perspective,
-            window,
-        }
+        Self { settings: settings.clone(), slide, position, target, throw, lens: Lens::Perspective, window }
     }
 
     /// The position and target at `time`.

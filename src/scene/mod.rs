@@ -4,12 +4,15 @@ mod assembly;
 mod builtin_scenes;
 pub(crate) mod choices;
 pub(crate) mod description;
+mod features;
 mod file;
 pub(crate) mod filter;
 pub(crate) mod geometry;
 pub(crate) mod light;
 pub(crate) mod motion;
 pub(crate) mod open;
+mod save;
+pub(crate) mod slide;
 mod staging;
 pub(crate) mod surface;
 pub(crate) mod trace;
@@ -19,21 +22,21 @@ pub use open::SceneSource;
 
 use crate::assets::environment::Environment;
 use crate::assets::import::{AssetCache, Loader, Progress};
-use crate::assets::movie::Movie;
-use crate::assets::{Picture, limits};
+use crate::assets::limits;
 use crate::error::{Result, ensure};
 use crate::projection::frustum::Frustum;
-use choices::{DepthFormat, Fit, LightKind, StoredDepth};
-use description::{Description, Light, RenderSettings};
+use description::Description;
 use file::Problem;
 use geometry::Geometry;
 use light::ResolvedLight;
+use slide::Slide;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// A camera, lights and objects, with their models and pictures loaded.
+/// A camera, lights and objects, with their models and pictures loaded. Clones share their data.
 ///
-/// A scene is changed by the keys of its file, through [`Scene::set`]. Clones share their data.
+/// It comes from a file ([`Scene::open`]) or from code ([`Scene::new`]). Any key can then be changed, by
+/// name with [`Scene::set`] or with types by [`Scene::replace`].
 #[derive(Clone)]
 pub struct Scene {
     pub(crate) name: String,
@@ -57,10 +60,22 @@ impl Scene {
         SceneSource::new(name_or_path.as_ref()).open(&|_| {})
     }
 
+    /// Builds a scene in code. Any paths in it are relative to the working folder. A bad value is an error
+    /// that names it by its key in a scene file, such as `light.0.position`.
+    pub fn new(description: Description) -> Result<Self> {
+        Self::load("scene", description, AssetCache::default(), None, &|_| {})
+            .map_err(|problem| problem.located("scene", ""))
+    }
+
+    /// What is in the scene, with every change so far.
+    pub fn description(&self) -> &Description {
+        &self.description
+    }
+
     /// Reads the text of a scene file, whose paths are relative to `folder`.
     pub fn from_toml(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
         let description = file::parse("scene", text)?;
-        Self::new("scene", description, AssetCache::new(folder.as_ref()), None, &|_| {})
+        Self::load("scene", description, AssetCache::new(folder.as_ref()), None, &|_| {})
             .map_err(|problem| problem.located("scene", text))
     }
 
@@ -78,18 +93,6 @@ impl Scene {
         self.replace(changed.map_err(|problem| problem.located(&self.name, ""))?)
     }
 
-    /// Writes a scene file that renders the same. If that fails, a file already there is left whole.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        let mut description = self.description.clone();
-        let slides = description.lights.iter_mut().map(|settings| &mut settings.slide);
-        let others = description.objects.iter_mut().flat_map(|object| [&mut object.model, &mut object.texture]);
-        for name in slides.chain(others).chain([&mut description.render.environment]).flatten() {
-            *name = self.assets.name_from(path.parent().unwrap_or(path), name);
-        }
-        crate::output::write(path, file::to_text(&description)?.as_bytes())
-    }
-
     /// What was skipped or replaced while loading.
     pub fn warnings(&self) -> &[String] {
         &self.assets.warnings
@@ -105,19 +108,20 @@ impl Scene {
         self.description.render.time + time
     }
 
-    pub(crate) fn camera(&self, aspect: f64) -> Frustum {
+    pub(crate) fn camera_frustum(&self, aspect: f64) -> Frustum {
         self.description.camera.frustum(&self.geometry.bounds, aspect)
     }
 
-    /// Takes a new description, loading only what it adds. On an error the scene is unchanged.
-    pub(crate) fn replace(&mut self, description: Description) -> Result<()> {
+    /// Takes a new description, such as a changed clone of its own, and loads only what that adds. A renderer
+    /// uploads meshes again only if the scene's are no longer the same. On an error the scene is unchanged.
+    pub fn replace(&mut self, description: Description) -> Result<()> {
         let geometry = (description.objects == self.description.objects).then(|| self.geometry.clone());
-        let replaced = Self::new(&self.name, description, self.assets.clone(), geometry, &|_| {});
+        let replaced = Self::load(&self.name, description, self.assets.clone(), geometry, &|_| {});
         *self = replaced.map_err(|problem| problem.located(&self.name, ""))?;
         Ok(())
     }
 
-    fn new(
+    fn load(
         name: &str,
         description: Description,
         assets: AssetCache,
@@ -132,12 +136,8 @@ impl Scene {
         };
         let mut lights = Vec::new();
         for (index, settings) in description.lights.iter().enumerate() {
-            let (slide, movie) =
-                slide_of(settings, &mut loader).map_err(|error| Problem::new(format!("light.{index}.slide"), error))?;
-            let settings = as_shown(settings, index, &description.render);
-            let mut light = ResolvedLight::new(&settings, slide, &description.camera, &geometry);
-            light.movie = movie;
-            lights.push(light);
+            let slide = Slide::load(index, settings, &mut loader)?;
+            lights.push(ResolvedLight::in_scene(index, &description, slide, &geometry));
         }
         let environment = description.render.environment.as_ref().map(|name| loader.environment(name)).transpose();
         let environment = environment.map_err(|error| Problem::new("render.environment", error))?;
@@ -164,81 +164,5 @@ impl Scene {
     #[cfg(feature = "window")]
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.lights, &other.lights)
-    }
-
-    /// How many frames one picture is the mean of: 1, unless a light has the `area` filter.
-    pub(crate) fn area_samples(&self) -> u32 {
-        self.lights.iter().filter(|light| light.is_area()).map(|light| light.settings.samples).max().unwrap_or(1)
-    }
-
-    /// Whether a light's maps keep the still casters' depths, and draw only what moves over a copy.
-    pub(crate) fn keeps_depths_of(&self, light: usize) -> bool {
-        let light = &self.lights[light];
-        let is_fixed = light.settings.shadow && !light.moves() && !light.is_area();
-        is_fixed && self.geometry.is_mostly_still && self.description.study.depth == StoredDepth::Projective
-    }
-
-    /// They mend what the automatic bias does. A switch that spoils the map, or changes its kind, is shown without them.
-    pub(crate) fn may_have_contact_shadows(&self) -> bool {
-        let study = &self.description.study;
-        let is_usual_map =
-            study.projects_truly() && study.depth == StoredDepth::Projective && study.format == DepthFormat::Float32;
-        is_usual_map && self.lights.iter().any(|light| light.settings.shadow && light.settings.bias.is_none())
-    }
-
-    pub(crate) fn has_moments(&self) -> bool {
-        self.lights.iter().any(|light| light.settings.shadow && light.settings.filter.reads_moments())
-    }
-
-    /// Whether the frame has a haze pass.
-    pub(crate) fn shows_haze(&self) -> bool {
-        let render = &self.description.render;
-        render.view == View::Haze || (render.haze > 0.0 && render.view.is_shaded())
-    }
-
-    /// Whether anything tints a light. Glass is tested against the shadow map's depths, so those have to be its own kind.
-    pub(crate) fn has_tint(&self) -> bool {
-        self.geometry.surfaces.iter().any(|surface| surface.is_see_through())
-            && self.lights.iter().any(|light| light.settings.shadow)
-            && self.description.study.depth == StoredDepth::Projective
-    }
-
-    pub(crate) fn is_animated(&self) -> bool {
-        self.geometry.is_animated() || self.lights.iter().any(|light| light.moves() || light.movie.is_some())
-    }
-
-    /// The animations of an object's model, by name, and how long each is.
-    #[cfg(feature = "window")]
-    pub(crate) fn animations_of(&self, object: &description::Object) -> Vec<(String, f64)> {
-        let model = object.model.as_ref().and_then(|name| self.assets.loaded_model(name));
-        let clips = model.iter().flat_map(|model| model.skeleton.clips.iter().enumerate());
-        clips.map(|(index, clip)| (clip.name.clone().unwrap_or(format!("animation {index}")), clip.duration)).collect()
-    }
-}
-
-/// A light as the chosen view needs it.
-fn as_shown(settings: &Light, index: usize, render: &RenderSettings) -> Light {
-    let shows_depth = index == render.light && render.view.shows_depth();
-    Light {
-        shadow: shows_depth || (settings.shadow && render.view != View::Unshadowed),
-        // Depth views and lessons in bias are about the receivers, so those must be in the map too.
-        fit: if shows_depth || settings.bias.is_some() { settings.fit.max(Fit::Scene) } else { settings.fit },
-        ..settings.clone()
-    }
-}
-
-type Slide = (Option<Arc<Picture>>, Option<Arc<Movie>>);
-
-fn slide_of(settings: &Light, loader: &mut Loader<'_>) -> Result<Slide> {
-    match (&settings.slide, settings.kind) {
-        (Some(name), LightKind::Projector | LightKind::Spot) => match loader.movie(name)? {
-            Some(movie) => Ok((Some(movie.first.clone()), Some(movie))),
-            None => Ok((Some(loader.picture(name)?), None)),
-        },
-        (Some(name), _) => {
-            loader.warn(format!("the slide {name} is not shown: only projectors and spots take one"));
-            Ok((None, None))
-        }
-        (None, _) => Ok((None, None)),
     }
 }

@@ -55,7 +55,7 @@ impl SceneSource {
             let changed = file::apply_overrides(&description, &self.overrides, &loader.assets.folder);
             description = changed.map_err(|problem| problem.located(&name, ""))?;
         }
-        Scene::new(&name, description, loader.assets, None, progress).map_err(|problem| {
+        Scene::load(&name, description, loader.assets, None, progress).map_err(|problem| {
             // The file's line would mislead where the value is not the file's.
             let is_overridden = self.overrides.iter().any(|(key, _)| problem.concerns(key))
                 || (self.slide.is_some() && problem.concerns("slide"));
@@ -102,8 +102,8 @@ pub(crate) fn set_slide(description: &mut Description, picture: &Path) -> Result
         std::path::absolute(picture).context("the slide's path")?.to_string_lossy().into_owned()
     };
     match description.lights.iter_mut().find(|light| light.kind == LightKind::Projector) {
-        Some(projector) => projector.slide = Some(name),
-        None => description.lights.push(Light { slide: Some(name), fov: 30.0, ..Light::default() }),
+        Some(projector) => projector.slide = Some(name.into()),
+        None => description.lights.push(Light { slide: Some(name.into()), fov: 30.0, ..Light::default() }),
     }
     Ok(())
 }

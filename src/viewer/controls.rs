@@ -27,7 +27,7 @@ impl Move {
         match self {
             Self::Orbit(drag) => camera_aim.0 = orbited(eye, target, drag),
             Self::Pan(drag) => {
-                let camera = scene.camera(1.0);
+                let camera = scene.camera_frustum(1.0);
                 let height = camera.window.size().y * camera.q(eye.distance(target));
                 let shift = (camera.pose.up * drag.y - camera.pose.right * drag.x) * height;
                 camera_aim = (eye + shift, target + shift);

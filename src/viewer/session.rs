@@ -179,7 +179,7 @@ mod tests {
         let (scene, slide) = (folder.path().join("a.TOML"), folder.path().join("slide.dat"));
         let save_slide =
             |width| Picture::from_rgba(width, 1, vec![255; 4 * width as usize]).unwrap().save_png(&slide).unwrap();
-        let slide_width = |session: &Session| session.scene.lights[0].slide.as_ref().unwrap().width();
+        let slide_width = |session: &Session| session.scene.lights[0].slide.as_ref().unwrap().picture.width();
         std::fs::write(&scene, "[[object]]\nshape = 'box'").unwrap();
         let mut session = Session::new(SceneSource::new("bias")).unwrap();
         settled(&mut session);

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::frame::context::Frame;
 use crate::frame::pass::Pass;
 use crate::frame::pipelines::declared::PassPipelines;
-use crate::frame::resources::device_assets::Slide;
+use crate::frame::resources::device_assets::SlideImage;
 use crate::frame::setup::Setup;
 use crate::gpu::{Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, Image, ImageRef, Place, Recorder};
 use crate::scene::Scene;
@@ -54,7 +54,7 @@ impl Pass for SlidePass {
             self.streams.retain(is_used);
         }
         for (light, slide) in lights() {
-            if light.movie.is_some() && !self.streams.iter().any(|stream| stream.fills(slide)) {
+            if light.movie().is_some() && !self.streams.iter().any(|stream| stream.fills(slide)) {
                 self.streams.push(SlideStream::new(frame.gpu, slide)?);
             }
         }
@@ -86,7 +86,7 @@ impl Pass for SlidePass {
 }
 
 impl SlideStream {
-    fn new(gpu: &Gpu, slide: &Slide) -> Result<Self> {
+    fn new(gpu: &Gpu, slide: &SlideImage) -> Result<Self> {
         let mut staging = Vec::new();
         for slot in 0..FRAMES_IN_FLIGHT {
             let name = format!("frame {slot} staging: {}", slide.picture.name);
@@ -95,14 +95,14 @@ impl SlideStream {
         Ok(Self { image: slide.image.clone(), staging, player: None, shown: slide.picture.clone(), pending: None })
     }
 
-    fn fills(&self, slide: &Slide) -> bool {
+    fn fills(&self, slide: &SlideImage) -> bool {
         Arc::ptr_eq(&self.image, &slide.image)
     }
 
     /// Puts what `light` shows in this frame into the frame's staging buffer, unless the image has it already.
     fn stage(&mut self, light: &ResolvedLight, frame: &Frame<'_>) -> Result<()> {
         let (options, staging) = (frame.setup.options, &mut self.staging[frame.slot]);
-        if let Some(movie) = &light.movie {
+        if let Some(movie) = light.movie() {
             let player = self.player.get_or_insert_with(|| Player::new(movie.clone()));
             // A live frame does not wait for the decoder, and takes the newest picture that there is.
             if let Some(picture) = player.poll(movie.frame_at(options.time), !options.is_live)? {
@@ -114,7 +114,7 @@ impl SlideStream {
             }
         } else {
             self.player = None;
-            self.pending = light.slide.clone().filter(|picture| !Arc::ptr_eq(picture, &self.shown));
+            self.pending = light.picture().cloned().filter(|picture| !Arc::ptr_eq(picture, &self.shown));
             if let Some(picture) = &self.pending {
                 staging.write(&picture.times_alpha().rgba);
             }

@@ -25,7 +25,7 @@ pub struct DeviceAssets {
     pub meshes: Option<Arc<Meshes>>,
     pub materials: Option<Arc<Materials>>,
     /// For each light.
-    pub slides: Vec<Option<Slide>>,
+    pub slides: Vec<Option<SlideImage>>,
     pub environment: Option<(Arc<Environment>, Arc<Image>)>,
     /// Last, so that its samplers outlive what was made with them.
     pub pipelines: Pipelines,
@@ -33,7 +33,7 @@ pub struct DeviceAssets {
 
 /// Lights that show the same picture share its image.
 #[derive(Clone)]
-pub struct Slide {
+pub struct SlideImage {
     /// What the image was made from. The slide pass may have put other pixels in it since.
     pub picture: Arc<Picture>,
     pub image: Arc<Image>,
@@ -72,8 +72,9 @@ impl DeviceAssets {
     /// Uploads what is missing. Old parts go before new ones are made, to keep the peak of memory
     /// low, so no frame in flight may use them.
     pub fn upload(&mut self, gpu: &Gpu, scene: &Scene, warnings: &mut Vec<String>) -> Result<()> {
-        let is_shown = |slide: &Slide| scene.lights.iter().flat_map(|light| &light.slide).any(|it| slide.is_of(it));
-        let mut known: Vec<Slide> = self.slides.drain(..).flatten().filter(is_shown).collect();
+        let is_shown =
+            |slide: &SlideImage| scene.lights.iter().flat_map(ResolvedLight::picture).any(|it| slide.is_of(it));
+        let mut known: Vec<SlideImage> = self.slides.drain(..).flatten().filter(is_shown).collect();
         self.meshes = self.meshes.clone().filter(|_| self.has_meshes(scene));
         self.materials = self.materials.clone().filter(|_| self.has_materials(scene));
 
@@ -86,10 +87,10 @@ impl DeviceAssets {
             Some(meshes) => meshes.clone(),
             None => Arc::new(Meshes::new(&mut uploader, &scene.geometry)?),
         };
-        for picture in scene.lights.iter().flat_map(|light| &light.slide) {
+        for picture in scene.lights.iter().flat_map(ResolvedLight::picture) {
             if !known.iter().any(|slide| slide.is_of(picture)) {
                 let image = upload(&mut uploader, "slide", &picture.times_alpha(), true, None, warnings)?;
-                known.push(Slide { picture: picture.clone(), image: Arc::new(image) });
+                known.push(SlideImage { picture: picture.clone(), image: Arc::new(image) });
             }
         }
         let mut environment = self.environment.clone().filter(|_| self.has_environment(scene));
@@ -101,7 +102,7 @@ impl DeviceAssets {
         self.meshes = Some(meshes);
         self.materials = Some(materials);
         let slide_of = |picture: &Arc<Picture>| known.iter().find(|slide| slide.is_of(picture)).cloned();
-        self.slides = scene.lights.iter().map(|light| light.slide.as_ref().and_then(slide_of)).collect();
+        self.slides = scene.lights.iter().map(|light| light.picture().and_then(slide_of)).collect();
         self.environment = environment;
         Ok(())
     }
@@ -119,7 +120,7 @@ impl DeviceAssets {
     }
 
     fn has_slides(&self, scene: &Scene) -> bool {
-        let suits = |(light, slide): (&ResolvedLight, &Option<Slide>)| match (&light.slide, slide) {
+        let suits = |(light, slide): (&ResolvedLight, &Option<SlideImage>)| match (light.picture(), slide) {
             (Some(picture), Some(slide)) => slide.is_of(picture),
             (picture, slide) => picture.is_none() && slide.is_none(),
         };
@@ -127,7 +128,7 @@ impl DeviceAssets {
     }
 }
 
-impl Slide {
+impl SlideImage {
     fn is_of(&self, picture: &Arc<Picture>) -> bool {
         Arc::ptr_eq(&self.picture, picture)
     }

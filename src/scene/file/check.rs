@@ -3,7 +3,8 @@
 use super::Problem;
 use crate::assets::limits;
 use crate::assets::limits::LARGEST_LENGTH;
-use crate::scene::description::{Camera, Description, Light, Object, RenderSettings};
+use crate::assets::model::Part;
+use crate::scene::description::{Camera, Description, Light, Object, RenderSettings, Source};
 use glam::DVec3;
 use std::ops::RangeInclusive;
 
@@ -16,21 +17,31 @@ const FOV: RangeInclusive<f64> = 0.01..=179.0;
 const DEGREES: RangeInclusive<f64> = -1e6..=1e6;
 
 pub fn check(description: &Description) -> Checked {
-    let under =
-        |section: String| move |problem: Problem| Problem::new(format!("{section}{}", problem.key), problem.message);
-    check_render(&description.render, description.lights.len()).map_err(under("render".into()))?;
-    check_camera(&description.camera).map_err(under("camera".into()))?;
+    render_keys(&description.render, description.lights.len()).map_err(|problem| problem.under("render"))?;
+    check_camera(&description.camera)?;
     limits::LIGHTS.check(description.lights.len()).map_err(|error| Problem::new("light", error))?;
     for (index, light) in description.lights.iter().enumerate() {
-        check_light(light).map_err(under(format!("light.{index}")))?;
+        check_light(index, light)?;
     }
     for (index, object) in description.objects.iter().enumerate() {
-        check_object(object).map_err(under(format!("object.{index}")))?;
+        check_object(index, object)?;
     }
     Ok(())
 }
 
-fn check_render(render: &RenderSettings, lights: usize) -> Checked {
+pub fn check_camera(camera: &Camera) -> Checked {
+    camera_keys(camera).map_err(|problem| problem.under("camera"))
+}
+
+pub fn check_light(index: usize, light: &Light) -> Checked {
+    light_keys(light).map_err(|problem| problem.under(format_args!("light.{index}")))
+}
+
+pub fn check_object(index: usize, object: &Object) -> Checked {
+    object_keys(object).map_err(|problem| problem.under(format_args!("object.{index}")))
+}
+
+fn render_keys(render: &RenderSettings, lights: usize) -> Checked {
     require(".msaa", matches!(render.msaa, None | Some(1 | 4)), "must be 1 or 4")?;
     within(".ambient", render.ambient.0.to_array(), BRIGHTNESS)?;
     within(".environment_intensity", [render.environment_intensity], BRIGHTNESS)?;
@@ -43,14 +54,14 @@ fn check_render(render: &RenderSettings, lights: usize) -> Checked {
     require(".light", render.light < lights.max(1), &missing)
 }
 
-fn check_camera(camera: &Camera) -> Checked {
+fn camera_keys(camera: &Camera) -> Checked {
     check_aim(camera.position, camera.target)?;
     within(".fov", [camera.fov], FOV)?;
     within(".roll", [camera.roll], DEGREES)?;
     within(".orthographic", camera.orthographic, LENGTH)
 }
 
-fn check_light(light: &Light) -> Checked {
+fn light_keys(light: &Light) -> Checked {
     check_aim(light.position, light.target)?;
     within(".direction", coordinates(light.direction), COORDINATE)?;
     require(
@@ -82,15 +93,15 @@ fn check_light(light: &Light) -> Checked {
     within(".bias", light.bias.iter().flat_map(|bias| [bias.constant, bias.slope, bias.normal]), -1e4..=1e4)
 }
 
-fn check_object(object: &Object) -> Checked {
+fn object_keys(object: &Object) -> Checked {
     require("", object.shape.is_some() != object.model.is_some(), "needs either a `shape` or a `model`")?;
     within(".segments", [f64::from(object.segments)], 3.0..=1024.0)?;
     for (key, three) in
-        [(".scale", object.scale.0), (".position", object.position), (".step", object.step), (".pivot", object.pivot)]
+        [(".scale", object.scale), (".position", object.position), (".step", object.step), (".pivot", object.pivot)]
     {
         within(key, three.to_array(), COORDINATE)?;
     }
-    let extents = object.scale.0.to_array().iter().filter(|&&factor| factor != 0.0).count();
+    let extents = object.scale.to_array().iter().filter(|&&factor| factor != 0.0).count();
     require(".scale", extents >= 2, "flattens the object to nothing")?;
     within(".rotation", object.rotation.to_array(), DEGREES)?;
     within(".color", coordinates(object.color.map(|color| color.0)), 0.0..=1.0)?;
@@ -102,7 +113,23 @@ fn check_object(object: &Object) -> Checked {
     within(".copies", [f64::from(object.copies)], 1.0..=limits::INSTANCES.most as f64)?;
     within(".spin", [object.spin], DEGREES)?;
     within(".orbit", [object.orbit], DEGREES)?;
+    if let Some(Source::Memory(model)) = &object.model {
+        model.parts.iter().try_for_each(check_part)?;
+    }
     require(".divide", object.divide.is_none() || object.texture.is_some(), "needs a `texture` to look up")
+}
+
+/// The readers see to the materials of files.
+fn check_part(Part { mesh, material, .. }: &Part) -> Checked {
+    let key = |field: &str| format!(": material `{}`: {field}", material.name);
+    for (field, value, most) in material.factors() {
+        within("", [f64::from(value)], 0.0..=f64::from(most))
+            .map_err(|problem| Problem::new(key(field), problem.message))?;
+    }
+    if !mesh.has_uvs && material.textures.iter().any(Option::is_some) {
+        return Err(Problem::new(key("texture"), format!("mesh `{}` has no texture coordinates", mesh.name)));
+    }
+    Ok(())
 }
 
 fn check_aim(position: Option<DVec3>, target: Option<DVec3>) -> Checked {

@@ -3,7 +3,7 @@
 mod check;
 mod overrides;
 
-pub use check::check;
+pub use check::{check, check_camera, check_light, check_object};
 pub use overrides::apply_overrides;
 
 use super::description::{Description, Light, Object, VERSION};
@@ -23,6 +23,11 @@ pub struct Problem {
 impl Problem {
     pub fn new(key: impl Display, message: impl Display) -> Self {
         Self { key: key.to_string(), message: message.to_string() }
+    }
+
+    /// The same, for a key of `table`.
+    fn under(self, table: impl Display) -> Self {
+        Self { key: format!("{table}{}", self.key), ..self }
     }
 
     pub fn concerns(&self, key: &str) -> bool {

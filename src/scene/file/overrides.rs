@@ -25,7 +25,9 @@ pub fn apply_overrides(
         let parts: Vec<&str> = key.splitn(8, '.').collect();
         set(&mut root, &parts, value).map_err(|message| Problem::new(&key, message))?;
     }
-    from_value(root)
+    let mut changed = from_value(root)?;
+    changed.restore_memory_of(description);
+    Ok(changed)
 }
 
 fn as_value(text: &str) -> Value {

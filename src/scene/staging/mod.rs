@@ -6,7 +6,7 @@ mod subject;
 mod trial;
 
 use super::assembly::assemble;
-use super::description::{Camera, Color, Description, Light, Object, Scale};
+use super::description::{Camera, Color, Description, Light, Object};
 use crate::assets::import::Loader;
 use crate::assets::model::{Animation, Model};
 use crate::assets::shapes::Shape;
@@ -36,7 +36,7 @@ pub fn staged(name: &str, has_slide: bool, loader: &mut Loader<'_>) -> Result<De
     scene.render.environment_intensity = if has_slide { 0.3 } else { 0.55 } * boost * boost.sqrt();
 
     let (mut whole, mut subject) = subject::extents(&model, clip);
-    let own_camera = take_own_rig(&mut scene, &model, framing(&subject), has_slide, loader);
+    let own_camera = take_own_rig(name, &mut scene, &model, framing(&subject), has_slide, loader);
     let wants_projector = has_slide || scene.lights.is_empty();
     if let Some(camera) = own_camera {
         // A file with a camera is a composed scene, and a backdrop could stand in its way.
@@ -71,7 +71,7 @@ pub fn staged(name: &str, has_slide: bool, loader: &mut Loader<'_>) -> Result<De
     let radius = subject.radius();
     let sheet = |position: DVec3, rotation: DVec3, grey: f64| Object {
         shape: Some(Shape::Plane),
-        scale: Scale(DVec3::splat(40.0 * radius)),
+        scale: DVec3::splat(40.0 * radius),
         rotation,
         position,
         color: Some(Color(DVec3::splat(grey))),
@@ -89,6 +89,7 @@ pub fn staged(name: &str, has_slide: bool, loader: &mut Loader<'_>) -> Result<De
 
 /// Gives the scene the file's lights, and returns its camera, as far as they show the model.
 fn take_own_rig(
+    name: &str,
     scene: &mut Description,
     model: &Model,
     framing: Camera,
@@ -98,7 +99,7 @@ fn take_own_rig(
     if model.camera.is_none() && model.lights.is_empty() {
         return None;
     }
-    let name = loader.assets.folder.join(scene.objects[0].model.as_ref()?).display().to_string();
+    let name = loader.assets.folder.join(name).display().to_string();
     let geometry = assemble(&scene.objects, loader).ok();
     let trial = geometry.as_ref().and_then(Trial::new);
 

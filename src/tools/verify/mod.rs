@@ -76,7 +76,7 @@ pub fn tint_view(scene: &Scene) -> Result<Option<Scene>> {
     let Some(light) = scene.lights.get(chosen).filter(|_| scene.has_tint()) else { return Ok(None) };
     let settings = &mut description.lights[chosen];
     settings.slide = None;
-    settings.aspect = settings.aspect.or(light.slide.as_ref().map(|slide| slide.aspect()));
+    settings.aspect = settings.aspect.or(light.slide.as_ref().map(|slide| slide.picture.aspect()));
     description.render.view = View::Slide;
     plain.replace(description)?;
     Ok(Some(plain))

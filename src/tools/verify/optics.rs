@@ -76,8 +76,10 @@ impl<'a> Beam<'a> {
                 LightKind::Sun | LightKind::Point => true,
                 LightKind::Spot => depth > 0.0 && across.length() < 1.0,
                 LightKind::Projector => {
-                    let aspect =
-                        settings.aspect.or(self.light.slide.as_ref().map(|slide| slide.aspect())).unwrap_or(1.0);
+                    let aspect = settings
+                        .aspect
+                        .or(self.light.slide.as_ref().map(|slide| slide.picture.aspect()))
+                        .unwrap_or(1.0);
                     depth > 0.0 && (across / dvec2(aspect, 1.0) - 2.0 * settings.shift).abs().max_element() < 1.0
                 }
             }

@@ -51,7 +51,7 @@ fn transmission(ui: &mut Ui, session: &mut Session, index: usize) {
 fn time_slider(ui: &mut Ui, session: &mut Session) {
     let scene = &session.scene;
     let clips = scene.geometry.players.iter().map(|player| player.skeleton.clips[player.clip].duration);
-    let movies = scene.lights.iter().filter_map(|light| Some(light.movie.as_ref()?.duration()));
+    let movies = scene.lights.iter().filter_map(|light| Some(light.movie()?.duration()));
     let span = clips.chain(movies).filter(|&seconds| seconds > 0.0).reduce(f64::max).unwrap_or(30.0);
     let shown = session.time.rem_euclid(span);
     let mut chosen = shown;

@@ -1,0 +1,165 @@
+//! The keys of `[[light]]`.
+
+use super::values::{Color, Source};
+use crate::assets::Picture;
+use crate::scene::choices::{Fit, LightKind};
+use crate::scene::filter::ShadowFilter;
+use glam::{DVec2, DVec3};
+use serde::{Deserialize, Serialize};
+
+/// A projector, spot, sun or point light: `[[light]]` in a scene file. A key that does not apply to its kind is ignored.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Light {
+    /// The shape of its light.
+    pub kind: LightKind,
+    /// Where it stands. By default it is beside the camera.
+    pub position: Option<DVec3>,
+    /// What it is aimed at. The default is the camera's target.
+    pub target: Option<DVec3>,
+    /// The way its light travels. A sun's comes before its `position` and `target`; another light's
+    /// stands in for a missing one.
+    pub direction: Option<DVec3>,
+    /// A turn about its axis, clockwise as seen from behind.
+    pub roll: f64,
+    /// A projector's full vertical angle, or a spot's outer cone, up to 179.
+    pub fov: f64,
+    /// Where a spot starts to fade. The default is 0.8 times `fov`.
+    pub inner_fov: Option<f64>,
+    /// What a projector or a spot throws, upright as seen from the light. By default it throws white.
+    pub slide: Option<Source<Picture>>,
+    /// A projector's width over its height. The default is the slide's, or 1.
+    pub aspect: Option<f64>,
+    /// A projector's lens shift, right and up, in picture widths and heights.
+    pub shift: DVec2,
+    /// Multiplies the slide.
+    #[serde(alias = "colour")]
+    pub color: Color,
+    /// A light of 1 turns a matte white surface at `throw` white.
+    pub intensity: f64,
+    /// The distance at which `intensity` holds. The default is the distance of what the light is aimed
+    /// at, so set it for a light that is to keep its brightness as it moves.
+    pub throw: Option<f64>,
+    /// Whether the inverse-square law applies. By default it does with [`Shading::Pbr`](crate::Shading::Pbr).
+    pub falloff: Option<bool>,
+    /// The light fades to nothing at this distance.
+    pub range: Option<f64>,
+    /// Whether objects block it.
+    pub shadow: bool,
+    /// Texels a side for each of its shadow maps, from 16 to 16384.
+    pub resolution: u32,
+    /// How those maps are read.
+    pub filter: ShadowFilter,
+    /// For the soft filters: the source's diameter, or a sun's in degrees.
+    pub size: Option<f64>,
+    /// For [`ShadowFilter::Area`]: how many frames a picture is the mean of.
+    pub samples: u32,
+    /// The most maps, from 1 to 4, that its shadow may be split into by distance.
+    pub cascades: usize,
+    /// For study: what its maps cover.
+    pub fit: Fit,
+    /// For study: the near plane, which is otherwise fitted.
+    pub near: Option<f64>,
+    /// For study: the far plane, which is otherwise fitted.
+    pub far: Option<f64>,
+    /// For study: a bias in place of the automatic one.
+    pub bias: Option<Bias>,
+    /// Degrees a second about the vertical through its target.
+    pub orbit: f64,
+    /// Degrees a second about the vertical through itself.
+    pub spin: f64,
+    /// It pans this many degrees each way.
+    pub sweep: f64,
+    /// The seconds that one sweep takes.
+    pub period: f64,
+}
+
+impl Default for Light {
+    fn default() -> Self {
+        Self {
+            kind: LightKind::Projector,
+            position: None,
+            target: None,
+            direction: None,
+            roll: 0.0,
+            fov: 45.0,
+            inner_fov: None,
+            slide: None,
+            aspect: None,
+            shift: DVec2::ZERO,
+            color: Color(DVec3::ONE),
+            intensity: 1.0,
+            throw: None,
+            falloff: None,
+            range: None,
+            shadow: true,
+            resolution: 2048,
+            filter: ShadowFilter::Pcf,
+            size: None,
+            samples: 32,
+            cascades: 4,
+            fit: Fit::Shadows,
+            near: None,
+            far: None,
+            bias: None,
+            orbit: 0.0,
+            spin: 0.0,
+            sweep: 0.0,
+            period: 10.0,
+        }
+    }
+}
+
+impl Light {
+    /// A rectangular beam. Give it a picture with [`Self::with_slide`].
+    pub fn projector(position: DVec3, target: DVec3) -> Self {
+        Self { kind: LightKind::Projector, position: Some(position), target: Some(target), ..Self::default() }
+    }
+
+    /// A cone with a soft edge.
+    pub fn spot(position: DVec3, target: DVec3) -> Self {
+        Self { kind: LightKind::Spot, ..Self::projector(position, target) }
+    }
+
+    /// Parallel light that travels along `direction`.
+    pub fn sun(direction: DVec3) -> Self {
+        Self { kind: LightKind::Sun, direction: Some(direction), ..Self::default() }
+    }
+
+    /// A bulb that shines every way.
+    pub fn point(position: DVec3) -> Self {
+        Self { kind: LightKind::Point, position: Some(position), ..Self::default() }
+    }
+
+    /// Sets [`Self::slide`] to a [`Picture`], or to the path of a picture or a video.
+    #[must_use]
+    pub fn with_slide(self, slide: impl Into<Source<Picture>>) -> Self {
+        Self { slide: Some(slide.into()), ..self }
+    }
+
+    /// Sets [`Self::fov`].
+    #[must_use]
+    pub fn with_fov(self, degrees: f64) -> Self {
+        Self { fov: degrees, ..self }
+    }
+
+    /// Sets [`Self::intensity`].
+    #[must_use]
+    pub fn with_intensity(self, intensity: f64) -> Self {
+        Self { intensity, ..self }
+    }
+}
+
+/// A shadow bias that is set by hand, for study. Each term is in shadow-map texels, as they measure at the receiver.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Bias {
+    /// Toward the light.
+    pub constant: f64,
+    /// The same, times the slope of the surface.
+    pub slope: f64,
+    /// Along the normal.
+    pub normal: f64,
+}

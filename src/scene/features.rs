@@ -1,0 +1,56 @@
+//! What a scene has in it, as far as that decides which passes and images a frame needs.
+
+use super::choices::{DepthFormat, StoredDepth};
+use super::{Scene, View};
+
+impl Scene {
+    /// How many frames one picture is the mean of: 1, unless a light has the `area` filter.
+    pub(crate) fn area_samples(&self) -> u32 {
+        self.lights.iter().filter(|light| light.is_area()).map(|light| light.settings.samples).max().unwrap_or(1)
+    }
+
+    /// Whether a light's maps keep the still casters' depths, and draw only what moves over a copy.
+    pub(crate) fn keeps_depths_of(&self, light: usize) -> bool {
+        let light = &self.lights[light];
+        let is_fixed = light.settings.shadow && !light.moves() && !light.is_area();
+        is_fixed && self.geometry.is_mostly_still && self.description.study.depth == StoredDepth::Projective
+    }
+
+    /// They mend what the automatic bias does. A switch that spoils the map, or changes its kind, is shown without them.
+    pub(crate) fn may_have_contact_shadows(&self) -> bool {
+        let study = &self.description.study;
+        let is_usual_map =
+            study.projects_truly() && study.depth == StoredDepth::Projective && study.format == DepthFormat::Float32;
+        is_usual_map && self.lights.iter().any(|light| light.settings.shadow && light.settings.bias.is_none())
+    }
+
+    pub(crate) fn has_moments(&self) -> bool {
+        self.lights.iter().any(|light| light.settings.shadow && light.settings.filter.reads_moments())
+    }
+
+    /// Whether the frame has a haze pass.
+    pub(crate) fn shows_haze(&self) -> bool {
+        let render = &self.description.render;
+        render.view == View::Haze || (render.haze > 0.0 && render.view.is_shaded())
+    }
+
+    /// Whether anything tints a light. Glass is tested against the shadow map's depths, so those have to be its own kind.
+    pub(crate) fn has_tint(&self) -> bool {
+        self.geometry.surfaces.iter().any(|surface| surface.is_see_through())
+            && self.lights.iter().any(|light| light.settings.shadow)
+            && self.description.study.depth == StoredDepth::Projective
+    }
+
+    pub(crate) fn is_animated(&self) -> bool {
+        self.geometry.is_animated() || self.lights.iter().any(|light| light.moves() || light.movie().is_some())
+    }
+
+    /// The animations of an object's model, by name, and how long each is.
+    #[cfg(feature = "window")]
+    pub(crate) fn animations_of(&self, object: &super::description::Object) -> Vec<(String, f64)> {
+        let Some(super::description::Source::Named(name)) = &object.model else { return Vec::new() };
+        let model = self.assets.loaded_model(name);
+        let clips = model.iter().flat_map(|model| model.skeleton.clips.iter().enumerate());
+        clips.map(|(index, clip)| (clip.name.clone().unwrap_or(format!("animation {index}")), clip.duration)).collect()
+    }
+}

@@ -1,0 +1,42 @@
+//! Writing a scene as a file.
+
+use super::description::Source;
+use super::{Scene, file};
+use crate::error::{Context, Result, fail};
+use std::path::Path;
+
+impl Scene {
+    /// Writes a scene file that renders the same. If that fails, a file already there is left whole.
+    /// A scene file can only name other files, so a mesh or a picture from memory is an error.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let text =
+            self.to_text(path.parent().unwrap_or(path)).context(format_args!("cannot write {}", path.display()))?;
+        crate::output::write(path, text.as_bytes())
+    }
+
+    /// For a file in `folder`.
+    fn to_text(&self, folder: &Path) -> Result<String> {
+        let mut description = self.description.clone();
+        let mut names: Vec<&mut String> = description.render.environment.iter_mut().collect();
+        for (index, light) in description.lights.iter_mut().enumerate() {
+            names.extend(name_of(&mut light.slide).context(format_args!("light.{index}.slide"))?);
+        }
+        for (index, object) in description.objects.iter_mut().enumerate() {
+            names.extend(name_of(&mut object.model).context(format_args!("object.{index}.model"))?);
+            names.extend(name_of(&mut object.texture).context(format_args!("object.{index}.texture"))?);
+        }
+        for name in names {
+            *name = self.assets.name_from(folder, name);
+        }
+        file::to_text(&description)
+    }
+}
+
+fn name_of<T>(source: &mut Option<Source<T>>) -> Result<Option<&mut String>> {
+    match source {
+        None => Ok(None),
+        Some(Source::Named(name)) => Ok(Some(name)),
+        Some(Source::Memory(_)) => fail!("it is in memory, and a scene file can only name other files"),
+    }
+}
