@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 #[derive(Default)]
 pub struct FitCache {
-    /// Every change to a scene makes its lights anew.
+    /// A change to any light makes the whole list anew.
     lights: Arc<[ResolvedLight]>,
     shared: Option<Shared>,
     /// By the light's index, with where it shone from.

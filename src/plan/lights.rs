@@ -12,6 +12,7 @@ use crate::projection::scene_bounds::SceneBounds;
 use crate::projection::{TextureMatrixOptions, texture_matrix};
 use crate::scene::Scene;
 use crate::scene::filter::ShadowFilter;
+use crate::scene::revision::Revision;
 use glam::{DMat4, UVec2, Vec3};
 
 pub struct LightPlan {
@@ -42,10 +43,19 @@ pub struct ShadowView {
     /// The casters that can be seen through, each draw with its objects' colour. Listed with `draws`.
     pub glass_draws: Vec<(Draw, Vec3)>,
     pub has_glass: bool,
-    /// The frame's time, if a caster moves with it.
-    pub moment: Option<f64>,
+    /// `None` unless one of its casters moves.
+    pub moment: Option<Moment>,
     /// Each caster's level of detail.
     pub levels: Vec<u8>,
+}
+
+/// All that decides where a view's moving casters are.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Moment {
+    /// The frame's, if one of them moves with it.
+    pub time: Option<f64>,
+    /// When the program last moved one.
+    pub last_move: Option<Revision>,
 }
 
 pub fn plan_lights(

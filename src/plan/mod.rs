@@ -22,6 +22,7 @@ use crate::projection::bounds::Side;
 use crate::projection::scene_bounds::SceneBounds;
 use crate::scene::Scene;
 use crate::scene::geometry::{Geometry, Placement};
+use crate::scene::revision::Revision;
 use area_light::Sample;
 use camera::CameraPlan;
 use casters::Casters;
@@ -32,7 +33,6 @@ use glam::UVec2;
 use lighting::Lighting;
 use lights::{LightPlan, ShadowView};
 use shadow_cache::ShadowCache;
-use std::sync::{Arc, Weak};
 
 pub struct FramePlan {
     pub camera: CameraPlan,
@@ -63,8 +63,8 @@ pub struct PlanOptions<'a> {
 /// What planning keeps from frame to frame, while the atlas stays the same.
 #[derive(Default)]
 pub struct Planner {
-    /// What the rest is about.
-    geometry: Weak<Geometry>,
+    /// Of the geometry that the rest is about.
+    revision: Option<Revision>,
     placement: Placement,
     fits: FitCache,
     cache: ShadowCache,
@@ -73,9 +73,8 @@ pub struct Planner {
 impl Planner {
     pub fn plan(&mut self, scene: &Scene, options: &PlanOptions<'_>) -> FramePlan {
         let geometry = &*scene.geometry;
-        if !std::ptr::eq(self.geometry.as_ptr(), geometry) {
-            *self =
-                Self { geometry: Arc::downgrade(&scene.geometry), placement: geometry.rest.clone(), ..Self::default() };
+        if self.revision != Some(geometry.revision) {
+            *self = Self { revision: Some(geometry.revision), placement: geometry.rest.clone(), ..Self::default() };
         }
         geometry.place(options.time, &mut self.placement);
         let placement = &self.placement;

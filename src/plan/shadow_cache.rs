@@ -3,11 +3,12 @@
 //! one that redraws it.
 
 use super::casters::Casters;
-use super::lights::{LightPlan, ShadowView};
+use super::lights::{LightPlan, Moment, ShadowView};
 use crate::projection::atlas::Tile;
 use crate::projection::fitted_view::FittedView;
 use crate::scene::Scene;
 use crate::scene::filter::ShadowFilter;
+use crate::scene::geometry::Geometry;
 
 #[derive(Default)]
 pub struct ShadowCache {
@@ -19,7 +20,7 @@ struct Contents {
     tile: Tile,
     view: FittedView,
     levels: Vec<u8>,
-    moment: Option<f64>,
+    moment: Option<Moment>,
     filter: ShadowFilter,
     slope_bias: f32,
     /// Whether the second atlas has this tile's still casters.
@@ -36,7 +37,7 @@ impl ShadowCache {
             for view in &mut light.shadow_views {
                 let Some(fitted) = &view.fitted else { continue };
                 view.has_glass = fitted.casters.iter().any(is_glass);
-                view.moment = if fitted.casters.iter().any(moves) { Some(time) } else { None };
+                view.moment = moment_of(geometry, &fitted.casters, time);
                 view.levels = fitted.casters.iter().map(|&caster| casters.levels[caster as usize]).collect();
 
                 let mut tiles = self.tiles.get(index).into_iter().flatten();
@@ -79,6 +80,18 @@ impl ShadowCache {
             self.tiles.push(tiles);
         }
     }
+}
+
+fn moment_of(geometry: &Geometry, casters: &[u32], time: f64) -> Option<Moment> {
+    let mut moment: Option<Moment> = None;
+    for motion in casters.iter().filter_map(|&caster| geometry.instances[caster as usize].motion.as_ref()) {
+        let moment = moment.get_or_insert_default();
+        if motion.follows_time() {
+            moment.time = Some(time);
+        }
+        moment.last_move = moment.last_move.max(motion.carried.map(|carried| carried.revision));
+    }
+    moment
 }
 
 impl Contents {

@@ -2,13 +2,12 @@
 
 use crate::frame::resources::targets::TargetDesc;
 use crate::scene::Scene;
-use crate::scene::light::ResolvedLight;
-use std::sync::Arc;
+use crate::scene::revision::Revision;
 
 #[derive(Default)]
 pub struct Refinement {
-    /// What the frames so far have shown. Every change to a scene makes its lights anew.
-    shown: Option<(Arc<[ResolvedLight]>, Option<f64>, TargetDesc)>,
+    /// What the frames so far have shown.
+    shown: Option<(Revision, Option<f64>, TargetDesc)>,
     frames: u32,
 }
 
@@ -16,12 +15,9 @@ impl Refinement {
     /// How many frames have already gone into the picture that this one is of.
     pub fn frames_before(&mut self, scene: &Scene, time: f64, targets: TargetDesc) -> u32 {
         let time = if scene.is_animated() { Some(time) } else { None };
-        let is_same = self
-            .shown
-            .as_ref()
-            .is_some_and(|shown| Arc::ptr_eq(&shown.0, &scene.lights) && (shown.1, shown.2) == (time, targets));
-        if !is_same {
-            *self = Self { shown: Some((scene.lights.clone(), time, targets)), frames: 0 };
+        let shown = Some((scene.revision, time, targets));
+        if self.shown != shown {
+            *self = Self { shown, frames: 0 };
         }
         self.frames
     }

@@ -2,8 +2,9 @@
 
 use super::description::{Object, Source};
 use super::file::Problem;
-use super::geometry::{Batch, Geometry, Instance, Placement};
+use super::geometry::{Assembled, Batch, Geometry, Instance, Placement};
 use super::motion::{Deformed, Motion, Player, Posed};
+use super::revision::Revision;
 use super::surface::SurfaceFeatures;
 use crate::assets::import::Loader;
 use crate::assets::limits;
@@ -19,13 +20,12 @@ use std::sync::Arc;
 
 /// Each backdrop costs a pass over the scene when a light is fitted, so only the largest count.
 const MAX_BACKDROPS: usize = 8;
-/// Fewer are quicker to draw again than their depths are to copy.
-const LEAST_STILL_TRIANGLES: usize = 10_000;
 
 pub fn assemble(objects: &[Object], loader: &mut Loader<'_>) -> Result<Geometry, Problem> {
     let mut builder = Builder::default();
     for (index, object) in objects.iter().enumerate() {
         let at = |key: &'static str| move |error: crate::Error| Problem::new(format!("object.{index}{key}"), error);
+        builder.assembled.push(Assembled { position: object.position, turn: object.turn(), instances: Vec::new() });
         let Some(source) = &object.model else {
             builder.add_shape(object, loader).map_err(at(""))?;
             continue;
@@ -53,8 +53,18 @@ struct Builder {
     batches: Distinct<Batch, Batch>,
     /// Shapes that look alike but for their colour share a material, and so a draw call.
     shape_materials: HashMap<String, Arc<Material>>,
-    instances: Vec<(Instance, DAffine3, ObjectBounds)>,
+    /// The last is of the object that is being added.
+    assembled: Vec<Assembled>,
+    instances: Vec<NewInstance>,
     triangles: u64,
+}
+
+struct NewInstance {
+    instance: Instance,
+    transform: DAffine3,
+    bounds: ObjectBounds,
+    object: usize,
+    center: DVec3,
 }
 
 impl Builder {
@@ -126,15 +136,14 @@ impl Builder {
                 is_mirrored: transform.matrix3.determinant() < 0.0,
             };
             let is_backdrop = mesh.is_convex && posed.is_none();
-            let moves = object.spin != 0.0 || object.orbit != 0.0 || posed.is_some();
-            let motion = Motion { center, spin: object.spin, pivot: object.pivot, orbit: object.orbit, posed };
+            let motion = Motion::of(object, center, posed);
             let instance = Instance {
                 batch: self.batches.index(batch, || batch) as u32,
                 tint,
-                motion: moves.then(|| Box::new(motion)),
+                motion: motion.follows_time().then(|| Box::new(motion)),
             };
-            let object_bounds = ObjectBounds { cuboid, radius, casts: object.shadow, is_backdrop };
-            self.instances.push((instance, transform, object_bounds));
+            let bounds = ObjectBounds { cuboid, radius, casts: object.shadow, is_backdrop };
+            self.instances.push(NewInstance { instance, transform, bounds, object: self.assembled.len() - 1, center });
         }
         Ok(())
     }
@@ -154,17 +163,15 @@ impl Builder {
     }
 
     fn finish(mut self) -> Geometry {
-        let mut bounds =
-            self.instances.iter().fold(Aabb::EMPTY, |all, (.., object_bounds)| all.union(object_bounds.cuboid.aabb()));
+        let mut bounds = self.instances.iter().fold(Aabb::EMPTY, |all, new| all.union(new.bounds.cuboid.aabb()));
         // With nothing of any size there is still a camera to place.
         if self.instances.is_empty() || bounds.radius() < 1.0 / limits::LARGEST_LENGTH {
             bounds = Aabb { min: DVec3::NEG_ONE, max: DVec3::ONE };
         }
 
-        let mut convex: Vec<_> =
-            self.instances.iter_mut().filter(|(.., object_bounds)| object_bounds.is_backdrop).collect();
-        convex.sort_by(|(.., a), (.., b)| b.radius.total_cmp(&a.radius));
-        for (rank, (instance, _, object_bounds)) in convex.into_iter().enumerate() {
+        let mut convex: Vec<_> = self.instances.iter_mut().filter(|new| new.bounds.is_backdrop).collect();
+        convex.sort_by(|a, b| b.bounds.radius.total_cmp(&a.bounds.radius));
+        for (rank, NewInstance { instance, bounds: object_bounds, .. }) in convex.into_iter().enumerate() {
             object_bounds.is_backdrop = rank < MAX_BACKDROPS && object_bounds.radius > bounds.radius() / 8.0;
             if object_bounds.is_backdrop {
                 // A batch of its own, so that it can be drawn after what stands before it.
@@ -173,9 +180,12 @@ impl Builder {
                 instance.batch = batches.len() as u32 - 1;
             }
         }
-        self.instances.sort_by_key(|(instance, ..)| instance.batch);
+        self.instances.sort_by_key(|new| new.instance.batch);
+        for (index, new) in self.instances.iter().enumerate() {
+            self.assembled[new.object].instances.push((index, new.center));
+        }
         let (instances, transforms, objects): (Vec<Instance>, Vec<DAffine3>, Vec<ObjectBounds>) =
-            self.instances.into_iter().collect();
+            self.instances.into_iter().map(|new| (new.instance, new.transform, new.bounds)).collect();
         let (mut triangle_count, mut still, mut moving) = (0, 0, 0);
         for (instance, object) in instances.iter().zip(&objects) {
             let triangles = self.meshes.values[self.batches.values[instance.batch as usize].mesh].triangles().len();
@@ -188,7 +198,10 @@ impl Builder {
         }
         let geometry = Geometry {
             triangle_count,
-            is_mostly_still: moving > 0 && still >= LEAST_STILL_TRIANGLES + 2 * moving,
+            revision: Revision::next(),
+            still_triangles: still,
+            moving_triangles: moving,
+            assembled: self.assembled,
             players: self.players,
             deformed: self.deformed.values,
             meshes: self.meshes.values,

@@ -13,7 +13,7 @@ impl Scene {
     pub(crate) fn keeps_depths_of(&self, light: usize) -> bool {
         let light = &self.lights[light];
         let is_fixed = light.settings.shadow && !light.moves() && !light.is_area();
-        is_fixed && self.geometry.is_mostly_still && self.description.study.depth == StoredDepth::Projective
+        is_fixed && self.geometry.is_mostly_still() && self.description.study.depth == StoredDepth::Projective
     }
 
     /// They mend what the automatic bias does. A switch that spoils the map, or changes its kind, is shown without them.

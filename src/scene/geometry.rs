@@ -1,6 +1,8 @@
 //! Everything there is to draw, as flat lists: meshes, materials, and instances of the two.
 
-use super::motion::{Deformed, Motion, Player};
+use super::description::Object;
+use super::motion::{Carry, Deformed, Motion, Player};
+use super::revision::Revision;
 use super::surface::SurfaceFeatures;
 use crate::assets::animation::deformable::Bend;
 use crate::assets::animation::skeleton::{Pose, loop_shares};
@@ -9,10 +11,16 @@ use crate::assets::material::Material;
 use crate::assets::mesh::Mesh;
 use crate::projection::bounds::{Aabb, Cuboid};
 use crate::projection::scene_bounds::ObjectBounds;
-use glam::{DAffine3, DVec3, Vec3};
+use glam::{DAffine3, DMat3, DVec3, Vec3};
 use std::sync::Arc;
 
+/// Fewer are quicker to draw again than their depths are to copy.
+const LEAST_STILL_TRIANGLES: usize = 10_000;
+
+#[derive(Clone)]
 pub struct Geometry {
+    /// Made anew when an instance that stood still starts to move.
+    pub revision: Revision,
     pub meshes: Vec<Arc<Mesh>>,
     pub materials: Vec<Arc<Material>>,
     /// Each different one, once.
@@ -30,8 +38,11 @@ pub struct Geometry {
     pub backdrops: Vec<usize>,
     /// The instances that move.
     pub moving: Vec<usize>,
-    /// Whether so much stands still, and so little moves, that the still casters' depths are worth keeping.
-    pub is_mostly_still: bool,
+    /// Of the instances that cast shadows.
+    pub still_triangles: usize,
+    pub moving_triangles: usize,
+    /// For each of the scene's objects.
+    pub assembled: Vec<Assembled>,
     pub players: Vec<Player>,
     pub deformed: Vec<Deformed>,
 }
@@ -46,6 +57,16 @@ pub struct Batch {
     pub is_mirrored: bool,
 }
 
+/// Where an object stood when its instances were made.
+#[derive(Clone)]
+pub struct Assembled {
+    pub position: DVec3,
+    pub turn: DMat3,
+    /// Each instance's index, and the origin of the copy that it is part of.
+    pub instances: Vec<(usize, DVec3)>,
+}
+
+#[derive(Clone)]
 pub struct Instance {
     pub batch: u32,
     pub tint: Vec3,
@@ -96,7 +117,7 @@ impl Geometry {
             let transform = motion.turn(time) * unturned;
             let cuboid = Cuboid::new(&bounds, &transform);
             let radius = if motion.posed.is_some() { cuboid.aabb().radius() } else { self.rest.objects[index].radius };
-            let (cuboid, radius) = if self.is_mostly_still { in_cells(&cuboid) } else { (cuboid, radius) };
+            let (cuboid, radius) = if self.is_mostly_still() { in_cells(&cuboid) } else { (cuboid, radius) };
             // Keys can throw a part past all limits, and it then stays where it was at the start.
             let is_sane = radius + cuboid.center.length() < 100.0 * LARGEST_LENGTH;
             if is_sane {
@@ -107,6 +128,37 @@ impl Geometry {
                 placement.objects[index] = self.rest.objects[index];
             }
         }
+    }
+
+    /// Takes the instances of the object at `index` to where `object` now is. `turn` is its rotation.
+    pub(super) fn carry(&mut self, index: usize, object: &Object, turn: DMat3) {
+        let (shift, revision) = (object.position - self.assembled[index].position, Revision::next());
+        let turn = turn * self.assembled[index].turn.transpose();
+        for (instance, origin) in self.assembled[index].instances.clone() {
+            if self.instances[instance].motion.is_none() {
+                self.start_moving(instance);
+            }
+            let center = origin + shift;
+            let motion =
+                self.instances[instance].motion.get_or_insert_with(|| Box::new(Motion::of(object, center, None)));
+            motion.center = center;
+            motion.carried =
+                Some(Carry { transform: DAffine3::from_mat3_translation(turn, center - turn * origin), revision });
+        }
+    }
+
+    fn start_moving(&mut self, instance: usize) {
+        if self.rest.objects[instance].casts {
+            let triangles = self.mesh_of(&self.instances[instance]).triangles().len();
+            self.still_triangles -= triangles;
+            self.moving_triangles += triangles;
+        }
+        self.moving.push(instance);
+        self.revision = Revision::next();
+    }
+
+    pub fn has_been_carried(&self) -> bool {
+        self.moving.iter().flat_map(|&index| &self.instances[index].motion).any(|motion| motion.carried.is_some())
     }
 
     /// With each animation at its start, and the bounds grown to hold all of it.
@@ -155,7 +207,12 @@ impl Geometry {
     }
 
     pub fn is_animated(&self) -> bool {
-        !self.moving.is_empty()
+        self.moving.iter().flat_map(|&index| &self.instances[index].motion).any(|motion| motion.follows_time())
+    }
+
+    /// Whether so much stands still, and so little moves, that the still casters' depths are worth keeping.
+    pub fn is_mostly_still(&self) -> bool {
+        self.moving_triangles > 0 && self.still_triangles >= LEAST_STILL_TRIANGLES + 2 * self.moving_triangles
     }
 
     pub fn mesh_of(&self, instance: &Instance) -> &Mesh {

@@ -254,8 +254,10 @@ fn natural_throw(position: DVec3, target: Option<DVec3>, geometry: &Geometry) ->
         .map(|aabb| Some(aabb.distance_to(position)).filter(|&outside| outside > 0.0).unwrap_or(aabb.radius() / 2.0))
         .filter(|&distance| distance > 0.0)
         .collect();
-    distances.sort_by(f64::total_cmp);
-    let median = distances.get(distances.len() / 2).copied().unwrap_or(geometry.bounds.radius());
+    let median = match distances.len() {
+        0 => geometry.bounds.radius(),
+        count => *distances.select_nth_unstable_by(count / 2, f64::total_cmp).1,
+    };
     let Some(target) = target else { return median };
 
     let crossings = boxes().filter_map(|aabb| aabb.crossing(position, (target - position).normalize()));

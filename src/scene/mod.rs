@@ -10,7 +10,9 @@ pub(crate) mod filter;
 pub(crate) mod geometry;
 pub(crate) mod light;
 pub(crate) mod motion;
+mod moves;
 pub(crate) mod open;
+pub(crate) mod revision;
 mod save;
 pub(crate) mod slide;
 mod staging;
@@ -29,6 +31,7 @@ use description::Description;
 use file::Problem;
 use geometry::Geometry;
 use light::ResolvedLight;
+use revision::Revision;
 use slide::Slide;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -36,15 +39,19 @@ use std::sync::Arc;
 /// A camera, lights and objects, with their models and pictures loaded. Clones share their data.
 ///
 /// It comes from a file ([`Scene::open`]) or from code ([`Scene::new`]). Any key can then be changed, by
-/// name with [`Scene::set`] or with types by [`Scene::replace`].
+/// name with [`Scene::set`] or with types by [`Scene::replace`]. Both check the whole scene again. To change
+/// something in every frame, use [`Scene::set_camera`], [`Scene::move_light`], [`Scene::set_light`],
+/// [`Scene::set_slide`] and [`Scene::move_object`].
 #[derive(Clone)]
 pub struct Scene {
     pub(crate) name: String,
     pub(crate) description: Description,
     pub(crate) geometry: Arc<Geometry>,
-    /// Made anew by every change.
+    /// Made anew whenever one of them changes.
     pub(crate) lights: Arc<[ResolvedLight]>,
     pub(crate) environment: Option<Arc<Environment>>,
+    /// Made anew by every change.
+    pub(crate) revision: Revision,
     assets: AssetCache,
 }
 
@@ -147,6 +154,7 @@ impl Scene {
             geometry,
             lights: lights.into(),
             environment,
+            revision: Revision::next(),
             assets: loader.assets,
         };
         scene.check_lights().map_err(|error| Problem::new("light", error))?;
@@ -163,6 +171,6 @@ impl Scene {
     /// Whether the two would draw alike because one is an unchanged clone of the other.
     #[cfg(feature = "window")]
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.lights, &other.lights)
+        self.revision == other.revision
     }
 }

@@ -1,11 +1,14 @@
-//! What moves an instance: its object's turning, and its model's animation.
+//! What moves an instance: its object's turning, its model's animation, and the program.
 
+use super::description::Object;
+use super::revision::Revision;
 use crate::assets::animation::deformable::Deformable;
 use crate::assets::animation::skeleton::Skeleton;
 use crate::assets::model::Rigging;
 use glam::{DAffine3, DMat3, DVec3};
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct Motion {
     /// Turns about two vertical axes, in degrees a second.
     pub center: DVec3,
@@ -13,15 +16,26 @@ pub struct Motion {
     pub pivot: DVec3,
     pub orbit: f64,
     pub posed: Option<Posed>,
+    pub carried: Option<Carry>,
+}
+
+/// What `Scene::move_object` has done.
+#[derive(Clone, Copy)]
+pub struct Carry {
+    /// From where the instance was assembled to where it is now, before any turning.
+    pub transform: DAffine3,
+    pub revision: Revision,
 }
 
 /// One object's animation. Its copies move as one.
+#[derive(Clone)]
 pub struct Player {
     pub skeleton: Arc<Skeleton>,
     pub clip: usize,
 }
 
 /// A part that an animation moves or bends.
+#[derive(Clone)]
 pub struct Posed {
     pub player: usize,
     pub rigging: Rigging,
@@ -32,6 +46,7 @@ pub struct Posed {
 }
 
 /// A mesh that one player bends, and whose vertices are therefore its own.
+#[derive(Clone)]
 pub struct Deformed {
     pub mesh: usize,
     pub deformable: Arc<Deformable>,
@@ -40,8 +55,17 @@ pub struct Deformed {
 }
 
 impl Motion {
+    pub fn of(object: &Object, center: DVec3, posed: Option<Posed>) -> Self {
+        Self { center, spin: object.spin, pivot: object.pivot, orbit: object.orbit, posed, carried: None }
+    }
+
     pub fn turn(&self, time: f64) -> DAffine3 {
-        turn_about(self.pivot, self.orbit * time) * turn_about(self.center, self.spin * time)
+        let turn = turn_about(self.pivot, self.orbit * time) * turn_about(self.center, self.spin * time);
+        self.carried.map_or(turn, |carried| turn * carried.transform)
+    }
+
+    pub fn follows_time(&self) -> bool {
+        self.spin != 0.0 || self.orbit != 0.0 || self.posed.is_some()
     }
 }
 

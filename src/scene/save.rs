@@ -1,6 +1,6 @@
 //! Writing a scene as a file.
 
-use super::description::Source;
+use super::description::{Description, Source};
 use super::{Scene, file};
 use crate::error::{Context, Result, fail};
 use std::path::Path;
@@ -18,6 +18,10 @@ impl Scene {
     /// For a file in `folder`.
     fn to_text(&self, folder: &Path) -> Result<String> {
         let mut description = self.description.clone();
+        // Opened again, the file would work its defaults out from where the objects are now.
+        if self.geometry.has_been_carried() {
+            self.pin_defaults(&mut description);
+        }
         let mut names: Vec<&mut String> = description.render.environment.iter_mut().collect();
         for (index, light) in description.lights.iter_mut().enumerate() {
             names.extend(name_of(&mut light.slide).context(format_args!("light.{index}.slide"))?);
@@ -30,6 +34,15 @@ impl Scene {
             *name = self.assets.name_from(folder, name);
         }
         file::to_text(&description)
+    }
+
+    fn pin_defaults(&self, description: &mut Description) {
+        let (position, target) = description.camera.aim(&self.geometry.bounds);
+        (description.camera.position, description.camera.target) = (Some(position), Some(target));
+        for (light, resolved) in description.lights.iter_mut().zip(&*self.lights) {
+            (light.position, light.target) = (Some(resolved.position), Some(resolved.target));
+            light.throw = Some(resolved.throw);
+        }
     }
 }
 

@@ -54,7 +54,8 @@ impl Pass for SlidePass {
             self.streams.retain(is_used);
         }
         for (light, slide) in lights() {
-            if light.movie().is_some() && !self.streams.iter().any(|stream| stream.fills(slide)) {
+            let changes = light.movie().is_some() || light.picture().is_some_and(|picture| !slide.is_of(picture));
+            if changes && !self.streams.iter().any(|stream| stream.fills(slide)) {
                 self.streams.push(SlideStream::new(frame.gpu, slide)?);
             }
         }

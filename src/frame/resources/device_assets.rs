@@ -120,16 +120,29 @@ impl DeviceAssets {
     }
 
     fn has_slides(&self, scene: &Scene) -> bool {
-        let suits = |(light, slide): (&ResolvedLight, &Option<SlideImage>)| match (light.picture(), slide) {
-            (Some(picture), Some(slide)) => slide.is_of(picture),
-            (picture, slide) => picture.is_none() && slide.is_none(),
+        self.slides.len() == scene.lights.len() && (0..self.slides.len()).all(|light| self.has_slide(scene, light))
+    }
+
+    /// Whether the light's image has its slide, or the slide pass can put it there.
+    fn has_slide(&self, scene: &Scene, light: usize) -> bool {
+        let (Some(wanted), Some(own)) = (&scene.lights[light].slide, &self.slides[light]) else {
+            return scene.lights[light].slide.is_none() && self.slides[light].is_none();
         };
-        self.slides.len() == scene.lights.len() && scene.lights.iter().zip(&self.slides).all(suits)
+        if own.is_of(&wanted.picture) {
+            return true;
+        }
+        // Every light that shares the image has to want the same new pixels.
+        let shares =
+            |other: &Option<SlideImage>| other.as_ref().is_some_and(|other| Arc::ptr_eq(&other.image, &own.image));
+        let mut sharers = scene.lights.iter().zip(&self.slides).filter(|(_, other)| shares(other));
+        wanted.is_from_memory
+            && wanted.picture.size == own.image.size
+            && sharers.all(|(other, _)| other.picture().is_some_and(|picture| Arc::ptr_eq(picture, &wanted.picture)))
     }
 }
 
 impl SlideImage {
-    fn is_of(&self, picture: &Arc<Picture>) -> bool {
+    pub fn is_of(&self, picture: &Arc<Picture>) -> bool {
         Arc::ptr_eq(&self.picture, picture)
     }
 }
