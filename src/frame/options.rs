@@ -13,6 +13,8 @@ pub struct FrameOptions {
     pub time: f64,
     /// One of many frames, for which a software driver gets cheaper defaults.
     pub is_live: bool,
+    /// Whether every pipeline that the scene might need is made now, and not only those that this frame does.
+    pub compiles_ahead: bool,
     pub reuses_shadows: bool,
     /// If not, the frame goes without levels of detail until they have been made.
     pub waits_for_levels: bool,
@@ -40,6 +42,7 @@ impl FrameOptions {
             format,
             time: scene.moment(time),
             is_live: false,
+            compiles_ahead: false,
             reuses_shadows: true,
             waits_for_levels: true,
             may_cascade: true,

@@ -59,6 +59,7 @@ pub(super) struct Adapter {
     pub raw: vk::PhysicalDevice,
     pub info: DeviceInfo,
     pub properties: vk::PhysicalDeviceProperties,
+    /// Those that it has. On an adopted device, those that were enabled.
     pub features: vk::PhysicalDeviceFeatures,
     pub queue_family: u32,
     pub timestamp_bits: u32,
@@ -83,7 +84,12 @@ impl Adapter {
         Ok(devices.into_iter().enumerate().map(|(index, raw)| Self::new(&instance.raw, index, raw, presents)).collect())
     }
 
-    fn new(instance: &ash::Instance, index: usize, raw: vk::PhysicalDevice, presents: Option<Presents<'_>>) -> Self {
+    pub fn new(
+        instance: &ash::Instance,
+        index: usize,
+        raw: vk::PhysicalDevice,
+        presents: Option<Presents<'_>>,
+    ) -> Self {
         // SAFETY: queries of a device that this instance listed.
         let (properties, features, families, extensions, depth) = unsafe {
             (

@@ -51,11 +51,13 @@ impl ImageUse {
         Self::new(Stage::FRAGMENT_SHADER, Access::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL);
 
     /// Read by a copy or a blit.
-    pub(crate) const COPIED_FROM: Self =
-        Self::new(Stage::ALL_TRANSFER, Access::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL);
+    pub const COPIED_FROM: Self = Self::new(Stage::ALL_TRANSFER, Access::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL);
     /// Written by one.
     pub(crate) const COPIED_TO: Self =
         Self::new(Stage::ALL_TRANSFER, Access::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL);
+
+    /// Handed to `vkQueuePresentKHR`. A semaphore orders that, so no stage waits for it.
+    pub const PRESENTED: Self = Self::new(Stage::NONE, Access::NONE, Layout::PRESENT_SRC_KHR);
 
     /// Any other use.
     pub const fn new(stage: Stage, access: Access, layout: Layout) -> Self {

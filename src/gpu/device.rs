@@ -1,9 +1,10 @@
 //! The logical device, its one queue, and the gate that every fallible call passes.
 
 use super::Validation;
-use super::adapter::{Adapter, DeviceInfo, PROMOTED_TO_1_3, Presents};
+use super::adapter::{Adapter, DeviceInfo, Presents};
 use super::glue::{c_string, explain, locked};
-use super::instance::{Instance, pointers};
+use super::instance::Instance;
+use super::needs::DeviceNeeds;
 use super::pipeline_cache::PipelineCache;
 use crate::error::{Context, Result};
 use ash::prelude::VkResult;
@@ -44,7 +45,7 @@ pub struct Gpu(pub(super) Arc<Shared>);
 pub(super) struct Shared {
     pub pipeline_cache: PipelineCache,
     pub allocator: Mutex<Allocator>,
-    pub device: OwnedDevice,
+    pub device: Device,
     /// Vulkan leaves it to us to see that one thread at a time uses a queue.
     pub queue: Mutex<vk::Queue>,
     pub debug_utils: Option<ext::debug_utils::Device>,
@@ -54,12 +55,18 @@ pub(super) struct Shared {
     pub faults: Mutex<Faults>,
 }
 
-pub(super) struct OwnedDevice(ash::Device);
+pub(super) struct Device {
+    pub raw: ash::Device,
+    /// A device that was adopted is its maker's to destroy.
+    pub is_owned: bool,
+}
 
-impl Drop for OwnedDevice {
+impl Drop for Device {
     fn drop(&mut self) {
-        // SAFETY: every child object holds a `Gpu`, so none is left.
-        unsafe { self.0.destroy_device(None) };
+        if self.is_owned {
+            // SAFETY: every child object holds a `Gpu`, so none is left.
+            unsafe { self.raw.destroy_device(None) };
+        }
     }
 }
 
@@ -71,74 +78,50 @@ impl Gpu {
 
     pub(super) fn open(instance: Arc<Instance>, options: &GpuOptions, presents: Option<Presents<'_>>) -> Result<Self> {
         let adapter = Adapter::choose(&instance, options.device.as_deref(), presents)?;
-        let mut extensions = Vec::new();
+        let mut needs = DeviceNeeds::of_adapter(&adapter);
         if presents.is_some() {
-            extensions.push(khr::swapchain::NAME);
+            needs.extensions.push(khr::swapchain::NAME);
         }
-        // A device that lists this must be told that we know. None of its optional features is used.
-        if adapter.is_portability_subset {
-            extensions.push(khr::portability_subset::NAME);
-        }
-        if adapter.is_extended_1_2 {
-            extensions.extend(PROMOTED_TO_1_3);
-        }
-        if adapter.has_depth_clip {
-            extensions.push(ext::depth_clip_enable::NAME);
-        }
-        let extensions = pointers(&extensions);
         let queues =
             [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
-        let features = vk::PhysicalDeviceFeatures {
-            sampler_anisotropy: adapter.features.sampler_anisotropy,
-            pipeline_statistics_query: adapter.features.pipeline_statistics_query,
-            sample_rate_shading: vk::TRUE,
-            depth_clamp: adapter.features.depth_clamp,
-            ..Default::default()
-        };
-        let mut rendering = vk::PhysicalDeviceDynamicRenderingFeatures::default().dynamic_rendering(true);
-        let mut synchronization = vk::PhysicalDeviceSynchronization2Features::default().synchronization2(true);
-        let mut dynamic_state =
-            vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT::default().extended_dynamic_state(true);
-        let mut depth_clip = vk::PhysicalDeviceDepthClipEnableFeaturesEXT::default().depth_clip_enable(true);
-        let mut info = vk::DeviceCreateInfo::default()
-            .queue_create_infos(&queues)
-            .enabled_extension_names(&extensions)
-            .enabled_features(&features)
-            .push_next(&mut rendering)
-            .push_next(&mut synchronization);
-        if adapter.is_extended_1_2 {
-            info = info.push_next(&mut dynamic_state);
-        }
-        if adapter.has_depth_clip {
-            info = info.push_next(&mut depth_clip);
-        }
+        let info = needs.add_to(vk::DeviceCreateInfo::default().queue_create_infos(&queues));
         // SAFETY: `Adapter` found each of these features and extensions.
         let created = unsafe { instance.raw.create_device(adapter.raw, &info, None) };
-        let device = created.context(format_args!("opening {}", adapter.info.name))?;
-        let device =
-            OwnedDevice(if adapter.is_extended_1_2 { with_extension_commands(&instance.raw, &device) } else { device });
-
+        let device = Device { raw: created.context(format_args!("opening {}", adapter.info.name))?, is_owned: true };
         // SAFETY: the device was made with this queue.
-        let queue = unsafe { device.0.get_device_queue(adapter.queue_family, 0) };
+        let queue = unsafe { device.raw.get_device_queue(adapter.queue_family, 0) };
+        let gpu = Self::assemble(instance, adapter, device, queue)?;
+        gpu.name(queue, "graphics queue");
+        Ok(gpu)
+    }
+
+    pub(super) fn assemble(
+        instance: Arc<Instance>,
+        adapter: Adapter,
+        mut device: Device,
+        queue: vk::Queue,
+    ) -> Result<Self> {
+        if adapter.is_extended_1_2 {
+            device.raw = with_extension_commands(&instance.raw, &device.raw);
+        }
         let gpu = Self(Arc::new(Shared {
-            pipeline_cache: PipelineCache::open(&device.0, &adapter.properties)?,
-            allocator: Mutex::new(allocator(&instance.raw, &device.0, adapter.raw)?),
+            pipeline_cache: PipelineCache::open(&device.raw, &adapter.properties)?,
+            allocator: Mutex::new(allocator(&instance.raw, &device.raw, adapter.raw)?),
             queue: Mutex::new(queue),
-            debug_utils: instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &device.0)),
+            debug_utils: instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &device.raw)),
             device,
             adapter,
             instance,
             #[cfg(test)]
             faults: Mutex::default(),
         }));
-        gpu.name(queue, "graphics queue");
         gpu.name(gpu.0.pipeline_cache.raw, "pipeline cache");
         Ok(gpu)
     }
 
     /// The raw device, for the calls that this module does not wrap.
     pub fn device(&self) -> &ash::Device {
-        &self.0.device.0
+        &self.0.device.raw
     }
 
     /// Which device this is.
@@ -174,14 +157,15 @@ impl Gpu {
         limits.max_image_dimension2_d.min(limits.max_framebuffer_width).min(limits.max_framebuffer_height)
     }
 
-    /// Blocks until all submitted work is done. For teardown and rebuilds, never a steady frame.
+    /// Blocks until all work on the queue is done. For teardown and rebuilds, never a steady frame.
+    /// An adopted device may have other queues, which are not ours to wait for.
     pub(crate) fn wait_idle(&self) {
         #[cfg(test)]
-        locked(&self.0.faults).calls.push("waiting for the whole device".into());
-        let _queue = locked(&self.0.queue);
+        locked(&self.0.faults).calls.push("waiting for the whole queue".into());
+        let queue = locked(&self.0.queue);
         // SAFETY: the lock keeps other threads off the queue. The call fails only
         // when the device is lost or out of memory, which the next call reports.
-        let _ = unsafe { self.device().device_wait_idle() };
+        let _ = unsafe { self.device().queue_wait_idle(*queue) };
     }
 
     /// Makes a fallible Vulkan call, and words its failure.

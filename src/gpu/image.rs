@@ -15,7 +15,7 @@ pub struct Image {
     handles: ImageRef,
 }
 
-/// The handles and shape of an image that is owned elsewhere, by an [`Image`] or a swapchain.
+/// The handles and shape of an image that is owned elsewhere, by an [`Image`], a swapchain or another program.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct ImageRef {
@@ -30,6 +30,11 @@ pub struct ImageRef {
 }
 
 impl ImageRef {
+    /// Describes an image of your own. `view` is a 2D view of one layer, and `format` is the view's.
+    pub fn new(image: vk::Image, view: vk::ImageView, format: vk::Format, size: UVec2) -> Self {
+        Self { image, view, format, size }
+    }
+
     /// The whole image, as a render area or a scissor.
     pub fn area(&self) -> vk::Rect2D {
         super::rectangle(UVec2::ZERO, self.size)

@@ -14,10 +14,11 @@ pub(super) const INSTALL_A_DRIVER: &str = if cfg!(target_os = "macos") {
 };
 
 pub(super) struct Instance {
-    pub entry: ash::Entry,
     pub raw: ash::Instance,
     pub has_debug_utils: bool,
-    messenger: vk::DebugUtilsMessengerEXT,
+    /// An instance that was adopted is its maker's to destroy.
+    is_owned: bool,
+    messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
     /// The messenger writes to this until the instance is gone.
     _validation: Option<Validation>,
 }
@@ -76,19 +77,19 @@ impl Instance {
             _ => Error::new(format!("starting Vulkan: {result}")),
         })?;
 
-        let messenger = vk::DebugUtilsMessengerEXT::null();
-        let mut instance = Self { entry, raw, has_debug_utils, messenger, _validation: validation.cloned() };
+        let mut instance =
+            Self { raw, has_debug_utils, is_owned: true, messenger: None, _validation: validation.cloned() };
         if let Some(validation) = validation {
+            let debug_utils = ext::debug_utils::Instance::new(&entry, &instance.raw);
             // SAFETY: the extension is enabled, and the instance keeps the log alive.
-            let created =
-                unsafe { instance.debug_utils().create_debug_utils_messenger(&validation.messenger_info(), None) };
-            instance.messenger = created.context("listening to validation")?;
+            let created = unsafe { debug_utils.create_debug_utils_messenger(&validation.messenger_info(), None) };
+            instance.messenger = Some((debug_utils, created.context("listening to validation")?));
         }
         Ok(instance)
     }
 
-    fn debug_utils(&self) -> ext::debug_utils::Instance {
-        ext::debug_utils::Instance::new(&self.entry, &self.raw)
+    pub fn adopted(raw: ash::Instance, has_debug_utils: bool) -> Self {
+        Self { raw, has_debug_utils, is_owned: false, messenger: None, _validation: None }
     }
 }
 
@@ -96,10 +97,12 @@ impl Drop for Instance {
     fn drop(&mut self) {
         // SAFETY: devices and surfaces hold a reference to the instance, so none is left.
         unsafe {
-            if self.messenger != vk::DebugUtilsMessengerEXT::null() {
-                self.debug_utils().destroy_debug_utils_messenger(self.messenger, None);
+            if let Some((debug_utils, messenger)) = &self.messenger {
+                debug_utils.destroy_debug_utils_messenger(*messenger, None);
             }
-            self.raw.destroy_instance(None);
+            if self.is_owned {
+                self.raw.destroy_instance(None);
+            }
         }
     }
 }

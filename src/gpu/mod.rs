@@ -6,6 +6,7 @@
 //! The crate's three short lessons, in `examples/`, draw with this module alone.
 
 mod adapter;
+mod adopt;
 mod buffer;
 mod commands;
 mod descriptors;
@@ -15,6 +16,7 @@ mod image;
 mod instance;
 mod loader;
 mod memory;
+mod needs;
 mod owned;
 mod pipeline;
 mod pipeline_cache;
@@ -34,11 +36,13 @@ mod upload;
 mod validation;
 
 pub use adapter::{DeviceInfo, list_devices};
+pub use adopt::ExistingDevice;
 pub use buffer::Buffer;
 pub use commands::{Commands, ImageUse, Label};
 pub use descriptors::{Binding, DescriptorSet, SetLayout};
 pub use device::{Gpu, GpuOptions};
 pub use image::{Image, ImageRef};
+pub use needs::DeviceNeeds;
 pub use pipeline::{Pipeline, PipelineDesc};
 pub use pipeline_layout::PipelineLayout;
 pub use pipeline_state::Blend;

@@ -52,7 +52,6 @@ impl Recorder {
     }
 
     /// For what belongs to no pass. Call it between `begin` and `submit`.
-    #[cfg(feature = "window")]
     pub fn commands(&self) -> &Commands {
         &self.slots[self.current].commands
     }

@@ -32,11 +32,12 @@ impl Surface {
         // SAFETY: ash-window returns static C strings.
         let extensions: Vec<&CStr> = extensions.iter().map(|&name| unsafe { CStr::from_ptr(name) }).collect();
         let instance = Arc::new(Instance::new(options.validation.as_ref(), &extensions)?);
+        let entry = load_entry()?;
         // SAFETY: the extensions are enabled, and the surface keeps the window alive.
-        let raw = unsafe { ash_window::create_surface(&instance.entry, &instance.raw, display, handle, None) };
+        let raw = unsafe { ash_window::create_surface(&entry, &instance.raw, display, handle, None) };
         let surface = Self {
             raw: raw.context("creating the window's surface")?,
-            functions: khr::surface::Instance::new(&instance.entry, &instance.raw),
+            functions: khr::surface::Instance::new(&entry, &instance.raw),
             _instance: instance.clone(),
             _window: window.clone(),
         };

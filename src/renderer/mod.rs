@@ -1,5 +1,6 @@
 //! The [`Renderer`], which takes a scene through each stage of a frame: load, plan, record, submit.
 
+mod embedded;
 mod levels;
 mod offscreen;
 mod passes;
@@ -8,6 +9,8 @@ pub(crate) mod preload;
 mod refinement;
 #[cfg(test)]
 mod tests;
+
+pub use embedded::RenderTarget;
 
 use crate::error::{Result, ensure};
 use crate::frame::context::Frame;
@@ -76,7 +79,8 @@ impl Renderer {
         Self::on(&Gpu::new(options)?)
     }
 
-    pub(crate) fn on(gpu: &Gpu) -> Result<Self> {
+    /// Draws on a device that is already open, such as one from [`Gpu::adopt`].
+    pub fn on(gpu: &Gpu) -> Result<Self> {
         Self::with_assets(gpu, DeviceAssets::new(gpu)?)
     }
 
@@ -105,6 +109,11 @@ impl Renderer {
         std::mem::take(&mut self.resources.warnings)
     }
 
+    /// Waits until every frame that has been submitted is done.
+    pub fn wait(&mut self) -> Result<()> {
+        self.recorder.finish()
+    }
+
     /// Everything about a frame that can fail. In a steady frame it makes no Vulkan object.
     pub(crate) fn prepare(&mut self, scene: &Scene, options: FrameOptions) -> Result<PreparedFrame> {
         ensure!(options.time.abs() <= 1e9, "the time {} is not from -1e9 to 1e9 seconds", options.time);
@@ -114,7 +123,9 @@ impl Renderer {
         }
         let has_levels = self.levels.are_ready(scene, &options);
         let prepared = self.plan(scene, options, has_levels)?;
-        self.assets.compile(&self.gpu, &prepared.declared.needed_by(&prepared.plan), &|_| Ok(()))?;
+        let declared = &prepared.declared;
+        let keys = if options.compiles_ahead { declared.all() } else { declared.needed_by(&prepared.plan) };
+        self.assets.compile(&self.gpu, &keys, &|_| Ok(()))?;
         self.prepare_passes(scene, &prepared)?;
         Ok(prepared)
     }

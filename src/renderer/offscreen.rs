@@ -24,11 +24,15 @@ impl Renderer {
     }
 
     fn render_with(&mut self, scene: &Scene, options: FrameOptions) -> Result<Picture> {
-        self.refinement = Default::default();
-        for _ in 0..scene.area_samples() {
-            self.draw_offscreen(scene, options)?;
-        }
+        self.draw_all_samples_but_the_last(scene, options)?;
+        self.draw_offscreen(scene, options)?;
         self.read_offscreen()
+    }
+
+    /// With an area light, a picture is the mean of many frames. The next frame completes it.
+    pub(super) fn draw_all_samples_but_the_last(&mut self, scene: &Scene, options: FrameOptions) -> Result<()> {
+        self.refinement = Default::default();
+        (1..scene.area_samples()).try_for_each(|_| self.draw_offscreen(scene, options))
     }
 
     /// Draws one whole frame, shadow passes included, into a RenderDoc capture at `path`.

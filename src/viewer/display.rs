@@ -6,7 +6,7 @@ use crate::frame::options::FrameOptions;
 use crate::gpu::{GpuOptions, ImageUse, Surface, Swapchain};
 use crate::renderer::Renderer;
 use crate::scene::Scene;
-use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
+use ash::vk;
 use glam::{UVec2, uvec2};
 use std::rc::Rc;
 use std::time::Duration;
@@ -98,9 +98,8 @@ impl Display {
                     painter.record(commands, slot, &target, overlay, atlas)
                 });
             }
-            // Read after write, by the presentation engine. The semaphore orders that, so no stage waits here.
-            let presented = ImageUse::new(Stage::NONE, Access::NONE, vk::ImageLayout::PRESENT_SRC_KHR);
-            renderer.recorder.commands().image_barrier(&target, ImageUse::COLOR_ATTACHMENT, presented);
+            // Read after write, by the presentation engine.
+            renderer.recorder.commands().image_barrier(&target, ImageUse::COLOR_ATTACHMENT, ImageUse::PRESENTED);
             renderer.submit(frame, &[acquired.wait], &[acquired.signal])?;
             self.window.pre_present_notify();
             self.swapchain.present(acquired)?;

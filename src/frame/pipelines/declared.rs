@@ -66,7 +66,6 @@ impl FramePipelines {
     }
 
     /// Those that any plan of the scene might draw with.
-    #[cfg(any(test, feature = "window"))]
     pub fn all(&self) -> Vec<&PipelineKey> {
         self.0.values().flat_map(|pipelines| pipelines.0.values()).collect()
     }

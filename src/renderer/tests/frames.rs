@@ -138,7 +138,7 @@ fn each_call_may_fail_with_no_leak_and_the_next_frame_is_right() {
         let calls = std::mem::take(&mut gpu.faults().calls);
         assert!(calls.iter().filter(|call| call.contains("KiB")).count() >= 20);
 
-        for (index, call) in calls.iter().enumerate().filter(|(_, call)| !call.contains("whole device")) {
+        for (index, call) in calls.iter().enumerate().filter(|(_, call)| !call.contains("whole queue")) {
             let is_lost = call.starts_with("waiting") || call.starts_with("submitting");
             let fault = if is_lost { vk::Result::ERROR_DEVICE_LOST } else { vk::Result::ERROR_OUT_OF_DEVICE_MEMORY };
             gpu.faults().calls.clear();
