@@ -42,7 +42,7 @@ pub use assets::model::{Animation, Model};
 pub use assets::shapes::Shape;
 pub use error::{Error, Result};
 pub use gpu::{GpuOptions, Validation};
-pub use renderer::{RenderTarget, Renderer};
+pub use renderer::{RenderTarget, Renderer, Sequence};
 pub use scene::choices::{Fit, LightKind, Shading, SlideFilter};
 pub use scene::description::{Bias, Camera, Color, Description, Light, Object, RenderSettings, Source};
 pub use scene::filter::ShadowFilter;

@@ -9,7 +9,8 @@ pub const FRAMES_IN_FLIGHT: usize = 2;
 
 pub struct Recorder {
     slots: Vec<Slot>,
-    current: usize,
+    /// How many frames have been submitted. Each takes the next slot in turn.
+    submitted: u64,
     /// Of the latest frame known to have finished.
     pub passes: Vec<PassProfile>,
 }
@@ -31,17 +32,18 @@ impl Recorder {
                 was_submitted: false,
             });
         }
-        Ok(Self { slots, current: 0, passes: Vec::new() })
+        Ok(Self { slots, submitted: 0, passes: Vec::new() })
     }
 
     /// Which copy of each per-frame resource is this frame's.
     pub fn slot(&self) -> usize {
-        self.current
+        (self.submitted % FRAMES_IN_FLIGHT as u64) as usize
     }
 
     /// Waits for the frame before last, whose resources are then free to rewrite, and starts recording.
     pub fn begin(&mut self) -> Result<()> {
-        let slot = &mut self.slots[self.current];
+        let current = self.slot();
+        let slot = &mut self.slots[current];
         slot.commands.begin()?;
         if slot.was_submitted {
             self.passes = slot.profiler.read();
@@ -53,12 +55,13 @@ impl Recorder {
 
     /// For what belongs to no pass. Call it between `begin` and `submit`.
     pub fn commands(&self) -> &Commands {
-        &self.slots[self.current].commands
+        &self.slots[self.slot()].commands
     }
 
     /// Records one pass, labelled and measured. Call it between `begin` and `submit`.
     pub fn pass(&mut self, name: &'static str, record: impl FnOnce(&Commands)) {
-        let Slot { commands, profiler, .. } = &mut self.slots[self.current];
+        let current = self.slot();
+        let Slot { commands, profiler, .. } = &mut self.slots[current];
         let _label = commands.label(name);
         profiler.measure(commands, name, record);
     }
@@ -70,12 +73,27 @@ impl Recorder {
         wait: &[vk::SemaphoreSubmitInfo<'_>],
         signal: &[vk::SemaphoreSubmitInfo<'_>],
     ) -> Result<()> {
-        let slot = &mut self.slots[self.current];
+        let current = self.slot();
+        let slot = &mut self.slots[current];
         slot.profiler.copy_results(&slot.commands);
         // SAFETY: passed on to the caller.
         unsafe { slot.commands.submit(wait, signal) }?;
         slot.was_submitted = true;
-        self.current = (self.current + 1) % FRAMES_IN_FLIGHT;
+        self.submitted += 1;
+        Ok(())
+    }
+
+    /// The number that the next frame to be submitted will have.
+    pub fn next_frame(&self) -> u64 {
+        self.submitted
+    }
+
+    /// Waits for one frame that has been submitted, and for none after it.
+    pub fn wait_for(&mut self, frame: u64) -> Result<()> {
+        // An older one was waited for when its slot began again.
+        if frame + FRAMES_IN_FLIGHT as u64 >= self.submitted {
+            self.slots[(frame % FRAMES_IN_FLIGHT as u64) as usize].commands.wait()?;
+        }
         Ok(())
     }
 

@@ -7,10 +7,12 @@ mod passes;
 #[cfg(feature = "window")]
 pub(crate) mod preload;
 mod refinement;
+mod sequence;
 #[cfg(test)]
 mod tests;
 
 pub use embedded::RenderTarget;
+pub use sequence::Sequence;
 
 use crate::error::{Result, ensure};
 use crate::frame::context::Frame;
@@ -21,7 +23,7 @@ use crate::frame::pipelines::warm_up::WarmUp;
 use crate::frame::resources::Resources;
 use crate::frame::resources::device_assets::DeviceAssets;
 use crate::frame::setup::Setup;
-use crate::gpu::{DeviceInfo, Gpu, GpuOptions, Image, ImageRef, Recorder};
+use crate::gpu::{DeviceInfo, Gpu, GpuOptions, ImageRef, Recorder};
 use crate::plan::area_light::Sample;
 use crate::plan::{FramePlan, PlanOptions, Planner, Workload};
 use crate::scene::Scene;
@@ -29,6 +31,7 @@ use crate::{frame, study};
 use ash::vk;
 use glam::{DMat4, UVec2};
 use levels::LevelMaker;
+use offscreen::Offscreen;
 use passes::Passes;
 use refinement::Refinement;
 use std::time::{Duration, Instant};
@@ -42,7 +45,7 @@ pub struct Renderer {
     refinement: Refinement,
     pub(crate) passes: Passes,
     resources: Resources,
-    offscreen: Option<Image>,
+    offscreen: Option<Offscreen>,
     /// After all that was made with its samplers.
     assets: DeviceAssets,
     pub(crate) stats: Stats,

@@ -4,15 +4,30 @@ use super::Renderer;
 use crate::assets::Picture;
 use crate::error::{Context, Result};
 use crate::frame::options::FrameOptions;
-use crate::gpu::{Image, ImageRef, RenderDoc};
+use crate::gpu::{Buffer, Image, ImageRef, ImageUse, Place, RenderDoc};
 use crate::scene::Scene;
 use ash::vk;
 use glam::UVec2;
 use std::path::Path;
 
+pub(super) struct Offscreen {
+    image: Image,
+    /// The CPU can read one while the GPU fills the other. Each is made when it is first needed.
+    readback: [Option<Buffer>; 2],
+}
+
+/// A picture that is on its way to a readback buffer.
+pub(super) struct Unread {
+    frame: u64,
+    pub buffer: usize,
+}
+
 impl Renderer {
     /// Draws `scene` as it is `time` seconds into its animation. On one device, the same input
     /// gives the same bytes.
+    ///
+    /// It waits for the picture, and makes each pipeline when a frame first needs it. For many frames in a row,
+    /// [`Self::sequence`] is quicker and steadier.
     pub fn render(&mut self, scene: &Scene, width: u32, height: u32, time: f64) -> Result<Picture> {
         self.render_with(scene, FrameOptions::still(scene, UVec2::new(width, height), time))
     }
@@ -23,10 +38,44 @@ impl Renderer {
         self.render_with(scene, FrameOptions { multisamples_numbers: true, ..still })
     }
 
-    fn render_with(&mut self, scene: &Scene, options: FrameOptions) -> Result<Picture> {
+    pub(super) fn render_with(&mut self, scene: &Scene, options: FrameOptions) -> Result<Picture> {
+        let drawn = self.draw_to_read(scene, options, 0)?;
+        self.read(drawn)
+    }
+
+    /// Submits a picture, with a copy of it to the readback buffer of this index, and does not wait.
+    pub(super) fn draw_to_read(&mut self, scene: &Scene, options: FrameOptions, buffer: usize) -> Result<Unread> {
+        let picture = self.offscreen_picture(options)?;
         self.draw_all_samples_but_the_last(scene, options)?;
-        self.draw_offscreen(scene, options)?;
-        self.read_offscreen()
+        let readback = &mut self.offscreen.as_mut().expect("it was just made").readback[buffer];
+        if readback.is_none() {
+            let (name, bytes) = (format!("readback {buffer}"), 4 * picture.size.x as usize * picture.size.y as usize);
+            *readback = Some(Buffer::new(&self.gpu, &name, bytes, vk::BufferUsageFlags::TRANSFER_DST, Place::Host)?);
+        }
+        let prepared = self.prepare(scene, options)?;
+        let unread = Unread { frame: self.recorder.next_frame(), buffer };
+        // SAFETY: the picture has the frame's size and format, the buffer holds it, and both are replaced only after a wait.
+        unsafe {
+            self.record(scene, &prepared, &picture);
+            let (commands, readback) = (self.recorder.commands(), self.readback(buffer));
+            commands.read_back(&picture, readback, 0);
+            // Write after read: the next frame must not draw over what is still being copied.
+            commands.image_barrier(&picture, ImageUse::COPIED_FROM, ImageUse::COLOR_ATTACHMENT);
+            self.submit(prepared, &[], &[])?;
+        }
+        Ok(unread)
+    }
+
+    /// Waits for that picture alone. The offscreen image has not been replaced since it was drawn.
+    pub(super) fn read(&mut self, unread: Unread) -> Result<Picture> {
+        self.recorder.wait_for(unread.frame)?;
+        let Offscreen { image, readback } = self.offscreen.as_mut().expect("a frame was drawn");
+        let pixels = readback[unread.buffer].as_mut().expect("a frame was copied to it").mapped();
+        Picture::from_rgba(image.size.x, image.size.y, pixels.to_vec())
+    }
+
+    fn readback(&self, index: usize) -> &Buffer {
+        self.offscreen.as_ref().and_then(|offscreen| offscreen.readback[index].as_ref()).expect("it was just made")
     }
 
     /// With an area light, a picture is the mean of many frames. The next frame completes it.
@@ -61,20 +110,14 @@ impl Renderer {
     }
 
     pub(super) fn offscreen_picture(&mut self, FrameOptions { size, format, .. }: FrameOptions) -> Result<ImageRef> {
-        if let Some(image) = self.offscreen.as_deref().filter(|image| image.size == size && image.format == format) {
+        let image = self.offscreen.as_ref().map(|offscreen| &*offscreen.image);
+        if let Some(image) = image.filter(|image| image.size == size && image.format == format) {
             return Ok(*image);
         }
         self.recorder.finish()?;
         self.offscreen = None;
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
         let image = Image::new(&self.gpu, "picture", size, format, usage).context("size")?;
-        Ok(**self.offscreen.insert(image))
-    }
-
-    /// Call it once after a frame that was drawn.
-    pub(super) fn read_offscreen(&mut self) -> Result<Picture> {
-        let image = self.offscreen.as_ref().expect("a frame was drawn");
-        // SAFETY: the frame left the image as a colour attachment.
-        Picture::from_rgba(image.size.x, image.size.y, unsafe { image.read_pixels(&self.gpu) }?)
+        Ok(*self.offscreen.insert(Offscreen { image, readback: [None, None] }).image)
     }
 }

@@ -20,16 +20,21 @@ impl Shoot {
         let (width, height) = self.size;
         let count = (self.seconds * self.frames_per_second).round().max(1.0) as u64;
         let mut film = Film::new(path, width, height, self.frames_per_second)?;
+        let mut sequence = renderer.sequence(width, height);
         for index in 0..count {
             let done = (30 * index / count) as usize;
             terminal::progress(&format!("[{:<30}] frame {} of {count}", "#".repeat(done), index + 1));
             let time = self.start + index as f64 / self.frames_per_second;
-            let added = renderer.render(scene, width, height, time).and_then(|frame| film.add(&frame));
+            // Each frame is encoded while the next is drawn.
+            let added = sequence.draw(scene, time).and_then(|before| before.map_or(Ok(()), |frame| film.add(&frame)));
             // First, since Ctrl-C reaches ffmpeg too, and its complaint would mislead.
             if is_interrupted.load(Ordering::Relaxed) {
                 return Err(Error::new(format!("interrupted; {} was not written", path.display())));
             }
             added?;
+        }
+        if let Some(last) = sequence.finish()? {
+            film.add(&last)?;
         }
         film.finish()
     }

@@ -63,9 +63,8 @@ fn cached_and_uncached_frames_are_the_same_through_a_sequence_of_edits() {
             scene.set(key, value).unwrap();
             for time in [step as f64, step as f64 + 1.0] {
                 let options = FrameOptions { is_live: true, ..FrameOptions::still(&scene, SIZE, time) };
-                cached.draw_offscreen(&scene, options).unwrap();
-                uncached.draw_offscreen(&scene, FrameOptions { reuses_shadows: false, ..options }).unwrap();
-                assert!(cached.read_offscreen().unwrap() == uncached.read_offscreen().unwrap(), "{key} at {time}");
+                let redrawn = uncached.render_with(&scene, FrameOptions { reuses_shadows: false, ..options }).unwrap();
+                assert!(cached.render_with(&scene, options).unwrap() == redrawn, "{key} at {time}");
                 views_spared += uncached.stats.workload.shadow_views - cached.stats.workload.shadow_views;
             }
         }
@@ -93,8 +92,7 @@ fn a_floor_that_is_cut_into_parts_looks_as_it_does_whole() {
             let [(cut, cut_draws), (whole, whole_draws)] = [true, false].map(|may_cut_floors| {
                 let options =
                     FrameOptions { may_cut_floors, reuses_shadows: false, ..FrameOptions::still(&scene, size, 0.0) };
-                renderer.draw_offscreen(&scene, options).unwrap();
-                (renderer.read_offscreen().unwrap(), renderer.stats.workload.draws)
+                (renderer.render_with(&scene, options).unwrap(), renderer.stats.workload.draws)
             });
             assert!(cut.rgba().iter().zip(whole.rgba()).all(|(a, b)| a.abs_diff(*b) <= 1), "{text}");
             cut_frames += usize::from(cut_draws > whole_draws);
@@ -168,12 +166,11 @@ fn a_target_with_no_srgb_curve_gets_the_same_picture() {
             scene.set("render.view", view).unwrap();
             let [srgb, plain] = [vk::Format::R8G8B8A8_SRGB, vk::Format::R8G8B8A8_UNORM].map(|format| {
                 renderer
-                    .draw_offscreen(
+                    .render_with(
                         &scene,
                         FrameOptions { format, is_live: true, ..FrameOptions::still(&scene, SIZE, 0.0) },
                     )
-                    .unwrap();
-                renderer.read_offscreen().unwrap()
+                    .unwrap()
             });
             assert!(srgb.rgba().iter().zip(plain.rgba()).all(|(a, b)| a.abs_diff(*b) <= 2), "{view}");
         }
