@@ -2,6 +2,7 @@
 
 use super::Validation;
 use super::adapter::{Adapter, DeviceInfo, Presents};
+use super::census::Census;
 use super::glue::{c_string, explain, locked};
 use super::instance::Instance;
 use super::needs::DeviceNeeds;
@@ -45,6 +46,7 @@ pub struct Gpu(pub(super) Arc<Shared>);
 pub(super) struct Shared {
     pub pipeline_cache: PipelineCache,
     pub allocator: Mutex<Allocator>,
+    pub census: Mutex<Census>,
     pub device: Device,
     /// Vulkan leaves it to us to see that one thread at a time uses a queue.
     pub queue: Mutex<vk::Queue>,
@@ -107,6 +109,7 @@ impl Gpu {
         let gpu = Self(Arc::new(Shared {
             pipeline_cache: PipelineCache::open(&device.raw, &adapter.properties)?,
             allocator: Mutex::new(allocator(&instance.raw, &device.raw, adapter.raw)?),
+            census: Mutex::default(),
             queue: Mutex::new(queue),
             debug_utils: instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &device.raw)),
             device,

@@ -67,12 +67,14 @@ impl Memory {
                     _ => vk::Result::ERROR_OUT_OF_HOST_MEMORY,
                 })
             })?;
+        gpu.count(vk::ObjectType::DEVICE_MEMORY, 1);
         Ok(Self { allocation, gpu: gpu.clone() })
     }
 }
 
 impl Drop for Memory {
     fn drop(&mut self) {
+        self.gpu.count(vk::ObjectType::DEVICE_MEMORY, -1);
         // Fails only for an allocation that is not this allocator's.
         let _ = locked(&self.gpu.0.allocator).free(std::mem::take(&mut self.allocation));
     }

@@ -8,6 +8,7 @@
 mod adapter;
 mod adopt;
 mod buffer;
+mod census;
 mod commands;
 mod descriptors;
 mod device;
@@ -51,6 +52,8 @@ pub use sampler::Sampler;
 pub use validation::Validation;
 
 pub(crate) use buffer::StreamBuffer;
+#[cfg(feature = "window")]
+pub(crate) use census::Census;
 pub(crate) use commands::rectangle;
 pub(crate) use descriptors::BOTH_STAGES;
 pub(crate) use image::DepthImageView;

@@ -47,12 +47,14 @@ impl<T: Destroy> Owned<T> {
     pub fn new(gpu: &Gpu, name: &str, create: impl FnOnce(&ash::Device) -> VkResult<T>) -> Result<Self> {
         let raw = gpu.call(&format!("creating {name}"), create)?;
         gpu.name(raw, name);
+        gpu.count(T::TYPE, 1);
         Ok(Self { raw, gpu: gpu.clone() })
     }
 }
 
 impl<T: Destroy> Drop for Owned<T> {
     fn drop(&mut self) {
+        self.gpu.count(T::TYPE, -1);
         // SAFETY: whoever submits work promises to keep what it uses alive until it is done.
         unsafe { self.raw.destroy(self.gpu.device()) }
     }

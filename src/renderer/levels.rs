@@ -12,6 +12,8 @@ pub struct LevelMaker {
     meshes: Vec<Arc<Mesh>>,
     /// It is left to run if it is no longer wanted.
     thread: Option<JoinHandle<()>>,
+    /// Whether the last frame went without levels that it wanted.
+    pub is_pending: bool,
 }
 
 impl LevelMaker {
@@ -27,13 +29,14 @@ impl LevelMaker {
         }
         // Not in a scene's first frame, which it would only slow.
         if !geometry.has_meshes(&self.meshes) {
-            *self = Self { meshes: geometry.meshes.clone(), thread: None };
+            *self = Self { meshes: geometry.meshes.clone(), thread: None, is_pending: true };
             return false;
         }
         let start = || {
             let meshes = geometry.meshes.clone();
             std::thread::spawn(move || meshes.iter().for_each(|mesh| _ = mesh.levels()))
         };
-        self.thread.get_or_insert_with(start).is_finished()
+        self.is_pending = !self.thread.get_or_insert_with(start).is_finished();
+        !self.is_pending
     }
 }

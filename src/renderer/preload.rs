@@ -47,6 +47,13 @@ impl Renderer {
         self.passes.pipelines(scene, &study::setup(&self.gpu, scene, options))
     }
 
+    /// A line that counts what is on the device. `None` while the levels of detail are still to come.
+    pub(crate) fn count_objects(&self) -> Option<String> {
+        let mut census = self.gpu.census();
+        let pipelines = self.assets.pipelines.leave_out_of(&mut census);
+        (!self.levels.is_pending).then(|| format!("besides {pipelines} cached pipelines, the device holds {census}"))
+    }
+
     pub(crate) fn reloaded_shaders(&self) -> Arc<ReloadedShaders> {
         self.assets.pipelines.reloaded.clone()
     }

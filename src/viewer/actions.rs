@@ -19,11 +19,12 @@ pub enum Action {
     Screenshot,
     SaveScene,
     Capture,
+    CountObjects,
     Quit,
 }
 
 /// As F1 lists them.
-pub const HELP: [(&str, &str); 21] = [
+pub const HELP: [(&str, &str); 22] = [
     ("Drag", "Orbit"),
     ("Right or middle drag", "Pan"),
     ("Wheel", "Zoom"),
@@ -43,6 +44,7 @@ pub const HELP: [(&str, &str); 21] = [
     ("F2", "Save a screenshot"),
     ("F3", "Save the scene"),
     ("F4", "Capture a frame with RenderDoc"),
+    ("F5", "Count the live Vulkan objects"),
     ("Ctrl + plus or minus", "Scale the panel"),
     ("Esc", "Quit"),
 ];
@@ -65,6 +67,7 @@ impl Action {
             F2 => Self::Screenshot,
             F3 => Self::SaveScene,
             F4 => Self::Capture,
+            F5 => Self::CountObjects,
             Escape => Self::Quit,
             _ => Self::Show(View::all()[digits.iter().position(|&digit| digit == key)?]),
         })

@@ -37,6 +37,7 @@ pub struct App {
     /// Looked for once the device is open.
     renderdoc: Option<Result<RenderDoc>>,
     wants_capture: bool,
+    wants_count: bool,
     /// Few scenes ever do, so their pipelines are not compiled until one has.
     has_wanted_cascades: bool,
     /// Until it has, the pipelines that only make it faster are not compiled.
@@ -69,6 +70,7 @@ impl App {
             shader_reload: viewer.shader_folder.as_deref().map(ShaderReload::new).transpose()?,
             renderdoc: None,
             wants_capture: false,
+            wants_count: false,
             has_wanted_cascades: false,
             has_shown_scene: false,
             aiming_frames: 0,
@@ -152,6 +154,7 @@ impl App {
                 session.tell(format!("Saved {}", path.display()));
             }
             Action::Capture => self.wants_capture = true,
+            Action::CountObjects => self.wants_count = true,
             Action::Quit => self.frames_left = Some(0),
         }
         Ok(())
@@ -193,6 +196,19 @@ impl App {
             Some(Err(error)) => self.session.report(&error),
         }
         self.screenshot = None;
+    }
+
+    /// It waits for the other threads, whose half-made objects would be counted too.
+    fn count_objects(&mut self, renderer: &Renderer) {
+        let is_settled = self.has_shown_scene && self.session.job.is_none() && self.preloader.job.is_none();
+        if self.wants_count
+            && is_settled
+            && let Some(line) = renderer.count_objects()
+        {
+            self.wants_count = false;
+            eprintln!("gobo: {line}");
+            self.session.tell(line);
+        }
     }
 
     fn frame_options(&mut self, display: &Display, probe: Option<DVec2>) -> FrameOptions {
@@ -293,6 +309,7 @@ impl Application for App {
         match self.draw(display, probe) {
             Ok(true) if self.session.original.is_some() => {
                 self.session.was_drawn();
+                self.count_objects(&display.renderer);
                 self.has_shown_scene = true;
                 self.frames_left = self.frames_left.map(|left| left.saturating_sub(1));
             }

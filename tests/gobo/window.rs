@@ -135,9 +135,10 @@ fn resizing_minimising_and_switching_scenes_leak_nothing() {
     let window = server.open(&rig, rig.gobo("projector --size 200x150 --validate"));
     let names: Vec<&str> = Scene::builtins().map(|(name, _)| name).collect();
     let mut random = fastrand::Rng::with_seed(6);
-    let mut resident = Vec::new();
-    // Some 250 resizes and 65 switches, in five rounds that each end as they began.
-    for _ in 0..5 {
+    // The probe makes its targets when the mouse first comes over the scene.
+    window.xdotool("mousemove 0 0");
+    // Some 150 resizes and 40 switches, in three rounds that each end as they began.
+    let counts = [1, 2, 3].map(|round| {
         for step in 0..names.len() {
             for _ in 0..4 {
                 window.xdotool(&format!("windowsize ID {} {} sleep 0.02", random.u32(1..400), random.u32(1..300)));
@@ -150,11 +151,13 @@ fn resizing_minimising_and_switching_scenes_leak_nothing() {
         window.shows("a restored window", |picture| {
             picture.width() == 640 && pixels(picture).any(|[r, g, b, _]| r > 240 && g > 200 && b < 60)
         });
-        resident.push(window.resident_mib());
-    }
-    println!("MiB after each round: {resident:?}");
-    // A leak grows in every round. Pipelines do not: each is compiled once, in whichever round its scene stays long enough.
-    assert!(resident[1..].windows(2).any(|pair| pair[1] < pair[0] + 13));
+        window.xdotool("key F5");
+        eventually("the count", || {
+            Some(window.stderr().split("the device holds ").nth(round)?.lines().next()?.to_owned())
+        })
+    });
+    assert_mentions(&counts[0], &["IMAGE_VIEW", "DEVICE_MEMORY", "SEMAPHORE", "DESCRIPTOR_POOL"]);
+    assert!(counts.iter().all(|count| *count == counts[0]), "{counts:#?}");
     window.close_with("alt+F4");
 }
 

@@ -118,15 +118,6 @@ impl Window<'_> {
         });
     }
 
-    pub fn resident_mib(&self) -> u64 {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.process.0.id())).unwrap();
-        status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmRSS:")?.trim_end_matches("kB").trim().parse::<u64>().ok())
-            .unwrap()
-            / 1024
-    }
-
     /// Presses a key that closes the window, and expects exit status 0.
     pub fn close_with(mut self, key: &str) {
         self.xdotool(&format!("key {key}"));

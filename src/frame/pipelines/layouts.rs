@@ -49,7 +49,8 @@ impl Hash for LayoutDesc {
 pub struct Layout {
     pub pipeline: PipelineLayout,
     /// Layouts made alike are compatible, so each owner of sets makes its own, and its sets go when it does.
-    _sets: NumberedSets,
+    #[cfg_attr(not(feature = "window"), expect(dead_code, reason = "they are only kept alive, and counted"))]
+    pub sets: NumberedSets,
 }
 
 impl Layout {
@@ -60,6 +61,6 @@ impl Layout {
         let in_order: Vec<&SetLayout> = sets.iter().map(|(_, set)| set).collect();
         // SAFETY: a description keeps to every device's limits.
         let pipeline = unsafe { PipelineLayout::for_stages(gpu, desc.name, &in_order, desc.stages) }?;
-        Ok(Self { pipeline, _sets: sets })
+        Ok(Self { pipeline, sets })
     }
 }

@@ -67,6 +67,22 @@ impl Pipelines {
         &self.layouts.get(desc).unwrap_or_else(|| panic!("no pipeline has the {}", desc.name)).pipeline
     }
 
+    /// Takes its own objects out of `census`, and returns how many pipelines it has. They are kept for good.
+    #[cfg(feature = "window")]
+    pub fn leave_out_of(&self, census: &mut crate::gpu::Census) -> usize {
+        use ash::vk::ObjectType as Kind;
+        let set_layouts = self.layouts.values().map(|layout| layout.sets.len()).sum();
+        for (kind, count) in [
+            (Kind::PIPELINE, self.pipelines.len()),
+            (Kind::SHADER_MODULE, self.modules.len()),
+            (Kind::PIPELINE_LAYOUT, self.layouts.len()),
+            (Kind::DESCRIPTOR_SET_LAYOUT, set_layouts),
+        ] {
+            census.add(kind, -(count as isize));
+        }
+        self.pipelines.len()
+    }
+
     /// Those of `keys` that have not been made, each once.
     pub fn missing<'a>(&self, keys: &[&'a PipelineKey]) -> Vec<&'a PipelineKey> {
         let mut missing = Vec::new();

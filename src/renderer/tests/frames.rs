@@ -152,7 +152,7 @@ fn each_call_may_fail_with_no_leak_and_the_next_frame_is_right() {
                 message.contains(call) && message.contains(if is_lost { "lost" } else { "out of memory" }),
                 "{message}"
             );
-            assert_eq!(gpu.allocated_bytes(), 0, "after {call}");
+            assert_eq!((gpu.allocated_bytes(), gpu.census()), Default::default(), "after {call}");
         }
     });
 }
