@@ -40,6 +40,8 @@ pub struct ShadowView {
     pub draws: Option<Vec<Draw>>,
     /// Where the still casters' depths are kept: the casters that move, which `draws` then leaves out.
     pub moving_draws: Option<Vec<Draw>>,
+    /// Whether, after this frame, the second atlas has the depths of its still casters.
+    pub is_kept: bool,
     /// The casters that can be seen through, each draw with its objects' colour. Listed with `draws`.
     pub glass_draws: Vec<(Draw, Vec3)>,
     pub has_glass: bool,
@@ -100,6 +102,7 @@ fn shadow_view(scene: &Scene, fitted: Option<FittedView>, mut tile: Tile, atlas:
         texture_matrix: matrix,
         draws: None,
         moving_draws: None,
+        is_kept: false,
         levels: Vec::new(),
         glass_draws: Vec::new(),
         has_glass: false,

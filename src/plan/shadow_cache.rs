@@ -42,7 +42,8 @@ impl ShadowCache {
 
                 let mut tiles = self.tiles.get(index).into_iter().flatten();
                 let held = tiles.find(|held| held.is_like(view, light.filter, light.slope_bias));
-                if held.is_some_and(|held| held.moment == view.moment) {
+                if let Some(held) = held.filter(|held| held.moment == view.moment) {
+                    view.is_kept = held.is_kept;
                     continue;
                 }
                 let to_clip = fitted.frustum.view_projection(fitted.depth);
@@ -51,6 +52,7 @@ impl ShadowCache {
                     if !held.is_some_and(|held| held.is_kept) {
                         view.draws = Some(casters.solid_draws(to_clip, &still));
                     }
+                    view.is_kept = true;
                     view.moving_draws = Some(casters.solid_draws(to_clip, &moving));
                 } else {
                     view.draws = Some(casters.solid_draws(to_clip, &fitted.casters));
@@ -64,17 +66,9 @@ impl ShadowCache {
         self.tiles.clear();
         for LightPlan { shadow_views, filter, slope_bias, .. } in lights {
             let mut tiles = Vec::new();
-            for ShadowView { fitted, tile, levels, moment, moving_draws, .. } in shadow_views {
+            for ShadowView { fitted, tile, levels, moment, is_kept, .. } in shadow_views {
                 if let Some(view) = fitted {
-                    tiles.push(Contents {
-                        tile,
-                        view,
-                        levels,
-                        moment,
-                        filter,
-                        slope_bias,
-                        is_kept: moving_draws.is_some(),
-                    });
+                    tiles.push(Contents { tile, view, levels, moment, filter, slope_bias, is_kept });
                 }
             }
             self.tiles.push(tiles);
