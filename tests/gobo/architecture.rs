@@ -53,6 +53,7 @@ fn each_module_uses_only_those_before_it() {
         "ffmpeg",
         "shared",
         "projection",
+        "assets",
         "scene",
         "plan",
         "gpu",
@@ -65,12 +66,14 @@ fn each_module_uses_only_those_before_it() {
     for (file, used) in imports("src") {
         for used in used {
             assert!(rank(&used) <= rank(&file), "{file} uses {used}");
+            let tool = |path: &str| path.strip_prefix("crate::tools::")?.split("::").next().map(str::to_owned);
+            assert!(tool(&file).zip(tool(&used)).is_none_or(|(own, other)| own == other), "{file} uses {used}");
             let is_scene_data =
                 ["crate::assets", "crate::scene", "crate::plan"].iter().any(|room| used.starts_with(room));
             assert!(!(file.starts_with("crate::gpu") && is_scene_data), "{file} uses {used}");
         }
     }
-    for room in ["projection", "assets", "scene", "assets", "plan", "tools/verify"] {
+    for room in ["projection", "assets", "scene", "plan", "tools/verify"] {
         let mut files = BTreeMap::new();
         sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(room), room, &mut files);
         assert!(files.len() > 2 && files.values().all(|text| !text.contains(" ash::")), "{room} knows of Vulkan");

@@ -1,7 +1,6 @@
 //! The docs point at things that exist, and quote code that is there.
 
-use crate::scene_file::EVERY_KEY;
-use crate::support::read;
+use crate::support::{all_keys, read};
 use std::path::{Path, PathBuf};
 
 fn root() -> &'static Path {
@@ -84,8 +83,14 @@ fn the_tutorial_quotes_the_raw_lesson() {
 #[test]
 fn the_reference_has_every_key_and_an_example_that_opens() {
     let (reference, switches) = (read("docs/scene-file.md"), read("docs/studying.md"));
-    for key in EVERY_KEY.lines().filter_map(|line| Some(line.split_once(" = ")?.0)) {
-        assert!(reference.contains(&format!("`{key}`")) || switches.contains(&format!("| `{key}` |")), "{key}");
+    let keys = all_keys();
+    assert!(keys.len() >= 82, "{keys:?}");
+    for (table, key) in keys {
+        // It has to be in the first column of its own table's section.
+        let is_its_section = |section: &&str| section.lines().next().unwrap().contains(&format!("[{table}]"));
+        let section = if table == "study" { &switches } else { reference.split("\n## ").find(is_its_section).unwrap() };
+        let mut first_cells = section.lines().filter_map(|line| line.strip_prefix("| ")?.split(" | ").next());
+        assert!(first_cells.any(|cell| cell.contains(&format!("`{key}`"))), "{table}.{key} is not documented");
     }
     gobo::Scene::from_toml(blocks(&reference, "toml").next().unwrap().1, ".").unwrap();
 }

@@ -11,7 +11,7 @@ fn jump(coarse: &Picture, whole: &Picture, x: u32, y: u32) -> u8 {
 }
 
 #[test]
-fn in_a_slow_zoom_no_level_moves_anything_by_more_than_a_pixel() {
+fn in_a_slow_zoom_at_most_ten_pixels_of_a_picture_change_visibly() {
     let mut rig = Rig::new();
     let scene = rig.scene(
         "render = { shading = 'lambert', msaa = 1, contact_shadows = false }

@@ -1,10 +1,11 @@
 //! Reading, changing and saving scene files.
 
-use crate::gltf_builder::Gltf;
+use crate::gltf_builder::{FLOAT, Gltf};
 use crate::support::*;
 use gobo::{Scene, SceneSource};
 
 pub const EVERY_KEY: &str = include_str!("data/version-1.toml");
+const EVERY_KEY_OF_THE_SECOND_RELEASE: &str = include_str!("data/version-1-second-release.toml");
 
 fn saved(rig: &Rig, scene: &Scene) -> toml::Value {
     scene.save(rig.path("saved.toml")).unwrap();
@@ -23,13 +24,45 @@ fn saved(rig: &Rig, scene: &Scene) -> toml::Value {
 
 #[test]
 fn a_version_1_file_opens_whole() {
-    let mut rig = Rig::new();
-    let scene = rig.scene(EVERY_KEY);
+    assert_opens_whole(&mut Rig::new(), EVERY_KEY);
+}
+
+#[test]
+fn a_file_with_every_key_of_the_second_release_opens_whole() {
+    let (mut rig, mut model) = (Rig::new(), Gltf::square());
+    let (times, places) = (
+        model.accessor(&[0.0_f32, 1.0], FLOAT, "SCALAR"),
+        model.accessor(&[[0.0_f32; 3], [0.0, 1.0, 0.0]], FLOAT, "VEC3"),
+    );
+    model.json["animations"] = serde_json::json!([{
+        "name": "swing",
+        "samplers": [{ "input": times, "output": places }],
+        "channels": [{ "sampler": 0, "target": { "node": 0, "path": "translation" } }],
+    }]);
+    rig.write("swing.glb", model.glb());
+    assert_opens_whole(&mut rig, EVERY_KEY_OF_THE_SECOND_RELEASE);
+    assert_eq!(keys_in(EVERY_KEY_OF_THE_SECOND_RELEASE).len(), 82);
+}
+
+/// Each different key, with its table.
+fn keys_in(text: &str) -> std::collections::BTreeSet<(String, String)> {
+    let mut keys = std::collections::BTreeSet::new();
+    for (name, value) in text.parse::<toml::Table>().unwrap() {
+        let tables = value.as_array().cloned().unwrap_or(vec![value]);
+        keys.extend(
+            tables.iter().filter_map(toml::Value::as_table).flatten().map(|(key, _)| (name.clone(), key.clone())),
+        );
+    }
+    keys
+}
+
+fn assert_opens_whole(rig: &mut Rig, text: &str) {
+    let scene = rig.scene(text);
     // JSON has one kind of number, and its objects compare in any order.
     let as_json = |value: &toml::Value| {
         serde_json::to_value(value).unwrap().to_string().replace(".0,", ",").replace(".0]", "]").replace(".0}", "}")
     };
-    assert_eq!(as_json(&saved(&rig, &scene)), as_json(&toml::from_str(EVERY_KEY).unwrap()));
+    assert_eq!(as_json(&saved(rig, &scene)), as_json(&toml::from_str(text).unwrap()));
     assert!(pixels(&rig.render(&scene)).any(|[red, _, blue, _]| red > blue.saturating_add(60)));
 }
 

@@ -94,9 +94,11 @@ fn each_known_kind_of_fault_is_absent() {
 fn every_filter_is_right_for_every_kind_of_light() {
     let mut rig = Rig::new();
     let scene = stage(&rig, "[3, 5, 5]", SPOT, SOLIDS);
+    let filters = names_offered("[[light]]\nkind = 'spot'\nfilter = '?'");
+    assert!(filters.len() >= 7, "{filters:?}");
     for kind in ["projector", "spot", "sun", "point"] {
-        for filter in ["hard", "bilinear", "pcf", "pcss"] {
-            let changes = format!("light.0.kind={kind} light.0.filter={filter} light.0.size=0.05");
+        for filter in &filters {
+            let changes = format!("light.0.kind={kind} light.0.filter={filter} light.0.size=0.05 light.0.samples=4");
             assert_right(&mut rig, &changes, &changed(&scene, &changes));
         }
     }

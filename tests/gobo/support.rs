@@ -141,6 +141,25 @@ pub fn changed(scene: &Scene, changes: &str) -> Scene {
     scene
 }
 
+/// The keys or names that gobo offers in place of the unknown one in `text`. They come from its own types.
+pub fn names_offered(text: &str) -> Vec<String> {
+    let message = Scene::from_toml(text, ".").unwrap_err().to_string();
+    let (_, list) = message.split_once("(one of: ").unwrap_or_else(|| panic!("{message}"));
+    list.trim_end_matches(')').split(", ").map(str::to_owned).collect()
+}
+
+/// Every key of every table of a scene file, as `(table, key)`. The other spelling of `color` is left out.
+pub fn all_keys() -> Vec<(String, String)> {
+    let mut keys = Vec::new();
+    for table in names_offered("unknown = 0").into_iter().filter(|table| table != "version") {
+        let is_list = ["light", "object"].contains(&table.as_str());
+        let header = if is_list { format!("[[{table}]]") } else { format!("[{table}]") };
+        let own = names_offered(&format!("{header}\nunknown = 0")).into_iter().filter(|key| key != "colour");
+        keys.extend(own.map(|key| (table.clone(), key)));
+    }
+    keys
+}
+
 pub fn open_error(path: impl Into<PathBuf>) -> String {
     SceneSource::new(path).open(&|_| {}).unwrap_err().to_string()
 }
