@@ -1,6 +1,7 @@
 //! Tests that need to see inside the renderer. Like all that draw, they run under validation.
 
 mod frames;
+mod moves;
 mod passes;
 mod probe;
 mod shaders;
