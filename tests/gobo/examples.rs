@@ -51,6 +51,36 @@ fn the_library_example_draws_its_scene() {
     assert!(run(&rig, "render") == rig.renderer().render(&scene, 1280, 720, 0.0).unwrap());
 }
 
+/// Runs an example that takes no arguments, with the loader adding the validation layer, which then prints its messages.
+fn run_validated(rig: &Rig, name: &str) -> gobo::Picture {
+    let mut command = example(name);
+    command.current_dir(rig.path("")).env_remove("DISPLAY").env("VK_LOADER_DEBUG", "layer");
+    command.env("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation");
+    command.env("VK_LAYER_ENABLES", "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT");
+    let (stdout, stderr) = finished(&mut command, 0);
+    assert_mentions(&stderr, &["libVkLayer_khronos_validation"]);
+    assert!(!stdout.contains("Validation Error") && !stdout.contains("VUID") && !stdout.contains("SYNC-"), "{stdout}");
+    load_png(&rig.path(&format!("{name}.png")))
+}
+
+#[test]
+fn the_embedding_example_gets_the_picture_that_gobos_own_device_draws() {
+    let mut rig = Rig::new();
+    let expected = rig.renderer().render(&gobo::Scene::open("spotlight").unwrap(), 960, 540, 0.0).unwrap();
+    assert!(run_validated(&rig, "embed") == expected);
+}
+
+#[test]
+fn the_in_memory_example_throws_its_rings_and_the_pyramids_shadow() {
+    let picture = run_validated(&Rig::new(), "in_memory");
+    let floor = |x: f64, z: f64| seen_at(&picture, ([3.5, 3.2, 5.0], [0.0, 0.3, 0.0], 35.0), [x, 0.0, z]);
+    let beside: Vec<[u8; 4]> = (0..40).map(|step| floor(-1.0 + f64::from(step) / 20.0, 1.5)).collect();
+    assert!(beside.iter().any(|[red, _, blue, _]| *red > 200 && *blue < 150), "amber: {beside:?}");
+    assert!(beside.iter().any(|[red, _, blue, _]| *red < 120 && *blue > 180), "blue: {beside:?}");
+    // From the projector at (-3, 5, 2), the pyramid's tip at a height of 1.6 hides (1.41, 0, -0.94).
+    assert_near(floor(1.3, -0.87), floor(-4.0, -4.0));
+}
+
 #[test]
 fn the_raw_lesson_throws_its_slide_and_shadow_at_every_size() {
     let (rig, server) = (Rig::new(), XServer::start());
