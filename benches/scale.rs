@@ -1,4 +1,4 @@
-//! How time and memory grow with ten times the triangles, objects or lights: `cargo bench`.
+//! How time and memory grow with ten times the triangles, objects or lights: `cargo bench --bench scale`.
 //! Every shadow view is planned and redrawn in every frame.
 
 use gobo::bench::Benchmark;
