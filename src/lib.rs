@@ -14,6 +14,13 @@
 //! # Ok::<(), gobo::Error>(())
 //! ```
 //!
+//! | To | Start at |
+//! | --- | --- |
+//! | Build a scene from your own meshes and pictures | [`Description`], [`MeshData`], [`Scene::new`] |
+//! | Move things in every frame | [`Scene::move_object`], [`Scene::move_light`], [`Scene::set_camera`], [`Scene::set_slide`] |
+//! | Draw many pictures in a row, or a film | [`Renderer::sequence`], [`Film`] |
+//! | Draw on your own Vulkan device, into your own image | [`gpu::DeviceNeeds`], [`gpu::Gpu::adopt`], [`Renderer::on`], [`Renderer::render_into`] |
+//!
 //! The features `window` (the viewer) and `cli` (the binary) are on by default, and the rest of
 //! the library needs neither.
 

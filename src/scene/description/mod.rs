@@ -23,6 +23,25 @@ pub const VERSION: u32 = 1;
 ///
 /// Space is right-handed with +Y up, in any unit, and angles are in degrees. `None` stands for a default,
 /// which is often worked out from the rest of the scene.
+///
+/// ```
+/// use gobo::glam::{DQuat, DVec3, dvec3, vec3};
+/// use gobo::{Camera, Description, Light, Material, MeshData, Object, Picture, Scene, Shape};
+///
+/// let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
+/// let sail = MeshData::new(&corners, &[0, 1, 2]).into_mesh("sail")?;
+/// let slide = Picture::from_rgba(2, 1, vec![255, 0, 0, 255, 0, 0, 255, 255])?;
+///
+/// let mut description = Description::default();
+/// description.camera = Camera::new(dvec3(3.0, 2.0, 4.0), DVec3::ZERO);
+/// description.lights.push(Light::projector(dvec3(-2.0, 4.0, 3.0), DVec3::ZERO).with_slide(slide));
+/// description.objects.push(Object::shape(Shape::Plane).with_scale(DVec3::splat(10.0)));
+/// description.objects.push(Object::mesh(sail, Material::plain("cloth", vec3(0.9, 0.9, 0.8))));
+///
+/// let mut scene = Scene::new(description)?;
+/// scene.move_object(1, dvec3(0.0, 0.5, 0.0), DQuat::from_rotation_y(0.3))?;
+/// # Ok::<(), gobo::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
