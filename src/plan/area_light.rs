@@ -1,7 +1,7 @@
 //! A light with the `area` filter shines from another point of its source in each of many frames,
 //! and the picture is their mean.
 
-use crate::projection::frustum::{Frustum, Lens, Pose};
+use crate::projection::frustum::{Frustum, Pose, Projection};
 use crate::scene::light::{ResolvedLight, ShadowSplit};
 use glam::{DVec2, DVec3};
 use std::f64::consts::PI;
@@ -21,13 +21,13 @@ pub fn source(light: &ResolvedLight, beam: Frustum, sample: Sample) -> Frustum {
     let in_unit_source =
         if light.shadow_split() == ShadowSplit::Cube { in_ball(sample) } else { on_disc(sample).extend(0.0) };
     let (pose, offset) = (beam.pose, beam.pose.axes() * in_unit_source * light.source_radius());
-    match beam.lens {
-        Lens::Orthographic => {
+    match beam.projection {
+        Projection::Orthographic => {
             let forward = (pose.forward + offset).normalize();
             let right = forward.cross(pose.up).normalize();
             Frustum { pose: Pose { right, up: right.cross(forward), forward, ..pose }, ..beam }
         }
-        Lens::Perspective => {
+        Projection::Perspective => {
             // From here, things as near as a quarter of the throw are still in the beam's window.
             let margin = (4.0 * light.source_radius() / light.throw).min(1.0);
             let window = beam.window.grown(DVec2::splat(margin));

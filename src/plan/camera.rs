@@ -1,7 +1,7 @@
 //! Where a frame is seen from.
 
 use crate::projection::bounds::Rect;
-use crate::projection::frustum::{DepthRange, Frustum, Lens};
+use crate::projection::frustum::{DepthRange, Frustum, Projection};
 use crate::scene::geometry::Placement;
 use crate::scene::light::ResolvedLight;
 use crate::scene::{Scene, View};
@@ -28,7 +28,8 @@ impl CameraPlan {
         let farthest = far_ends.fold(0.0, f64::max);
         // Reversed float depth is as precise with a tiny near plane and a generous far one.
         let near = 1e-4 * position.distance(target).min(bounds.radius());
-        let far = (farthest + bounds.radius()) * if frustum.lens == Lens::Perspective { 100.0 } else { 1.0 };
+        let far =
+            (farthest + bounds.radius()) * if frustum.projection == Projection::Perspective { 100.0 } else { 1.0 };
         Self { frustum, depth: DepthRange { near, far } }
     }
 
@@ -42,7 +43,7 @@ impl CameraPlan {
 /// The light's beam, widened to the picture's shape.
 fn seen_from(light: &ResolvedLight, scene: &Scene, aspect: f64, time: f64) -> Frustum {
     let (mut beam, bounds) = (light.beam(time), &scene.geometry.bounds);
-    if beam.lens == Lens::Orthographic {
+    if beam.projection == Projection::Orthographic {
         // A sun sees everything, so it is shown around what the camera looks at.
         let (eye, looked_at) = scene.description.camera.aim(bounds);
         let half_size = DVec2::splat(eye.distance(looked_at).min(bounds.radius()));

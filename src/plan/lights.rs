@@ -7,7 +7,7 @@ use super::fit_cache::FitCache;
 use super::shadow_views::FittedViews;
 use crate::projection::atlas::{AtlasLayout, Tile};
 use crate::projection::fitted_view::FittedView;
-use crate::projection::frustum::{DepthRange, Frustum, Lens, Pose};
+use crate::projection::frustum::{DepthRange, Frustum, Pose, Projection};
 use crate::projection::scene_bounds::SceneBounds;
 use crate::projection::{TextureMatrixOptions, texture_matrix};
 use crate::scene::Scene;
@@ -137,7 +137,7 @@ impl LightPlan {
         let is_cube = self.shadow_views.len() >= FACES.len();
         match index.checked_sub(self.cascade_count()) {
             Some(face) if is_cube => Some(format!("face {}", FACES[face])),
-            _ if self.shadow_views.len() > 1 || self.beam.lens == Lens::Orthographic => {
+            _ if self.shadow_views.len() > 1 || self.beam.projection == Projection::Orthographic => {
                 Some(format!("cascade {index}"))
             }
             _ => None,

@@ -2,7 +2,7 @@
 
 use crate::projection::bounds::Side;
 use crate::projection::depth_grid::DepthGrid;
-use crate::projection::frustum::Lens;
+use crate::projection::frustum::Projection;
 use crate::projection::scene_bounds::SceneBounds;
 use crate::scene::geometry::{Geometry, Placement};
 use glam::{DAffine3, DVec3};
@@ -29,7 +29,7 @@ pub fn depth_grid(geometry: &Geometry, placement: &Placement, bounds: &SceneBoun
             let corners = mesh.triangles()[triangle as usize];
             let [a, b, c] =
                 corners.map(|corner| transform.transform_point3(mesh.vertices[corner as usize].position.into()));
-            let ray = if camera.lens == Lens::Perspective { a } else { DVec3::Z };
+            let ray = if camera.projection == Projection::Perspective { a } else { DVec3::Z };
             let faces_camera = (b - a).cross(c - a).dot(ray) * transform.matrix3.determinant() < 0.0;
             if faces_camera || material.double_sided {
                 grid.draw([a, b, c]);

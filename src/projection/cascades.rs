@@ -4,7 +4,7 @@
 use super::bounds::Rect;
 use super::fit::surroundings;
 use super::fitted_view::{Coverage, F32_ERROR, FitOptions, FittedView};
-use super::frustum::{Frustum, Lens, Pose};
+use super::frustum::{Frustum, Pose, Projection};
 use super::light_space::LightSpace;
 use super::scene_bounds::SceneBounds;
 use super::slices::{Slice, Slices};
@@ -25,7 +25,7 @@ const GAIN_TO_SPLIT: f64 = 3.0;
 /// still, since texels are counted from it.
 pub fn fit_sun(scene: &SceneBounds<'_>, sun: Pose, count: usize, options: &FitOptions) -> Vec<FittedView> {
     let pose = if options.coverage == Coverage::Shadows { sun.rolled(SUN_ROLL) } else { sun };
-    let everywhere = Frustum { pose, lens: Lens::Orthographic, window: Rect::EVERYTHING };
+    let everywhere = Frustum { pose, projection: Projection::Orthographic, window: Rect::EVERYTHING };
     let light_space = LightSpace::new(scene, everywhere, options);
     let sharp_shadows = light_space.shadows_within(Rect::EVERYTHING);
     if sharp_shadows.is_empty() {
@@ -117,8 +117,8 @@ impl Fitter<'_> {
         let center = light.pose.to_view_space(slice.center);
         // The cascade fades out around the slice, not within it.
         let radius = slice.radius / (1.0 - CASCADE_BLEND);
-        let (region, unit, penumbra) = match light.lens {
-            Lens::Orthographic => {
+        let (region, unit, penumbra) = match light.projection {
+            Projection::Orthographic => {
                 let region = Rect::around(center.xy(), DVec2::splat(radius));
                 let nearest = self.light_space.nearest_caster_within(region.grown(DVec2::splat(self.penumbra)));
                 let widest = options.source_radius * (center.z + radius - nearest).max(0.0);
@@ -126,8 +126,8 @@ impl Fitter<'_> {
                     if widest > 0.0 { round_up(widest, self.scene.unit, 2.0).min(self.penumbra) } else { 0.0 };
                 (region, self.scene.unit, penumbra)
             }
-            Lens::Perspective if center.z < 2.0 * radius => return None,
-            Lens::Perspective => {
+            Projection::Perspective if center.z < 2.0 * radius => return None,
+            Projection::Perspective => {
                 let half_size = round_up(radius * center.length() / (center.z * (center.z - radius)), 1.0, 2.0);
                 // Nothing is known of casters beyond the light's window.
                 let known = light.window.grown(DVec2::splat(-self.penumbra));

@@ -2,7 +2,7 @@
 //! and this can. It only steers where the fine texels go, so what it misses costs sharpness alone.
 
 use super::bounds::Rect;
-use super::frustum::{Frustum, Lens};
+use super::frustum::{Frustum, Projection};
 use glam::{DVec2, DVec3, UVec2, Vec3Swizzles, uvec2};
 
 /// Rays across and up. The outer ones lie on the picture's edges.
@@ -56,9 +56,9 @@ impl DepthGrid {
     fn depth_at(&self, corners: [DVec3; 3], on_window: DVec2) -> f64 {
         // Slide each corner sideways, so that the ray becomes the z axis. The areas that the corners
         // then span around that axis are their weights.
-        let [a, b, c] = corners.map(|corner| match self.camera.lens {
-            Lens::Perspective => corner.xy() - on_window * corner.z,
-            Lens::Orthographic => corner.xy() - on_window,
+        let [a, b, c] = corners.map(|corner| match self.camera.projection {
+            Projection::Perspective => corner.xy() - on_window * corner.z,
+            Projection::Orthographic => corner.xy() - on_window,
         });
         let areas = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));
         let weights = areas / areas.element_sum();

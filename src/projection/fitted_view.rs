@@ -1,7 +1,7 @@
 //! What a light asks of a fit, and the shadow view that it gets.
 
 use super::bounds::Rect;
-use super::frustum::{DepthRange, Frustum, Lens};
+use super::frustum::{DepthRange, Frustum, Projection};
 use glam::UVec2;
 
 /// The error of a point after a few f32 operations, as a share of its coordinates.
@@ -56,6 +56,6 @@ pub struct FittedView {
 impl FittedView {
     /// How unevenly depth is spread from the near plane to the far. Without perspective it is even, which is 1.
     pub fn far_over_near(&self) -> f32 {
-        if self.frustum.lens == Lens::Perspective { (self.depth.far / self.depth.near) as f32 } else { 1.0 }
+        if self.frustum.projection == Projection::Perspective { (self.depth.far / self.depth.near) as f32 } else { 1.0 }
     }
 }

@@ -50,7 +50,7 @@ impl Pose {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Lens {
+pub enum Projection {
     /// The window is in tangents: x and y at depth 1.
     Perspective,
     /// The window is in scene units.
@@ -84,14 +84,18 @@ impl DepthRange {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Frustum {
     pub pose: Pose,
-    pub lens: Lens,
+    pub projection: Projection,
     pub window: Rect,
 }
 
 impl Frustum {
     pub fn perspective(pose: Pose, vertical_fov_degrees: f64, aspect: f64) -> Self {
         let half_height = (vertical_fov_degrees.to_radians() / 2.0).tan();
-        Self { pose, lens: Lens::Perspective, window: Rect::around(DVec2::ZERO, dvec2(aspect, 1.0) * half_height) }
+        Self {
+            pose,
+            projection: Projection::Perspective,
+            window: Rect::around(DVec2::ZERO, dvec2(aspect, 1.0) * half_height),
+        }
     }
 
     /// The faces of a cube around `position`, in the order +X, -X, +Y, -Y, +Z, -Z.
@@ -108,10 +112,10 @@ impl Frustum {
     ///
     /// Depth is reversed because floats are densest near 0, where perspective crowds the far
     /// depths. The two cancel, so the near plane can sit at the lens at no cost.
-    pub fn projection(&self, DepthRange { near, far }: DepthRange) -> DMat4 {
-        let (w, z) = match self.lens {
-            Lens::Perspective => (DVec4::Z, dvec4(0.0, 0.0, -1.0, far) * near / (far - near)),
-            Lens::Orthographic => (DVec4::W, dvec4(0.0, 0.0, -1.0, far) / (far - near)),
+    pub fn projection_matrix(&self, DepthRange { near, far }: DepthRange) -> DMat4 {
+        let (w, z) = match self.projection {
+            Projection::Perspective => (DVec4::Z, dvec4(0.0, 0.0, -1.0, far) * near / (far - near)),
+            Projection::Orthographic => (DVec4::W, dvec4(0.0, 0.0, -1.0, far) / (far - near)),
         };
         let (center, half_size) = (self.window.center(), self.window.size() / 2.0);
         let x = (DVec4::X - center.x * w) / half_size.x;
@@ -120,14 +124,14 @@ impl Frustum {
     }
 
     pub fn view_projection(&self, depth: DepthRange) -> DMat4 {
-        self.projection(depth) * self.pose.view_matrix()
+        self.projection_matrix(depth) * self.pose.view_matrix()
     }
 
     /// The q of a point at `depth`: what window coordinates are multiplied by there.
     pub fn q(&self, depth: f64) -> f64 {
-        match self.lens {
-            Lens::Perspective => depth,
-            Lens::Orthographic => 1.0,
+        match self.projection {
+            Projection::Perspective => depth,
+            Projection::Orthographic => 1.0,
         }
     }
 
@@ -157,9 +161,9 @@ impl Frustum {
     pub fn side(&self, inward: DVec2, edge: f64) -> Plane {
         let Pose { position, right, up, forward } = self.pose;
         let normal = right * inward.x + up * inward.y;
-        match self.lens {
-            Lens::Perspective => Plane::through(position, (normal - forward * edge).normalize()),
-            Lens::Orthographic => Plane::through(position + normal * edge, normal),
+        match self.projection {
+            Projection::Perspective => Plane::through(position, (normal - forward * edge).normalize()),
+            Projection::Orthographic => Plane::through(position + normal * edge, normal),
         }
     }
 
@@ -187,8 +191,8 @@ mod tests {
     fn the_window_and_depth_range_fill_clip_space() {
         let pose = Pose::looking_along(dvec3(1.0, 2.0, 3.0), dvec3(-0.3, 0.5, 1.0));
         let window = Rect { min: dvec2(-0.2, 0.1), max: dvec2(0.7, 0.4) };
-        for lens in [Lens::Perspective, Lens::Orthographic] {
-            let frustum = Frustum { pose, lens, window };
+        for projection in [Projection::Perspective, Projection::Orthographic] {
+            let frustum = Frustum { pose, projection, window };
             let matrix = frustum.view_projection(DepthRange { near: 2.0, far: 9.0 });
             let clip = |on_window, depth| matrix.project_point3(frustum.point_at(on_window, depth));
             assert!(clip(window.min, 2.0).abs_diff_eq(dvec3(-1.0, -1.0, 1.0), 1e-12));

@@ -3,7 +3,7 @@
 use super::bounds::{Cuboid, Plane, Rect, Side};
 use super::clip::clipped_corners;
 use super::fitted_view::{Coverage, F32_ERROR, FitOptions, FittedView};
-use super::frustum::{DepthRange, Frustum, Lens};
+use super::frustum::{DepthRange, Frustum, Projection};
 use super::scene_bounds::{ObjectBounds, SceneBounds};
 use glam::{DMat3, DVec2, DVec3, UVec2, Vec3Swizzles};
 
@@ -45,7 +45,7 @@ impl Footprint {
         let in_view_space = Cuboid { center: frustum.pose.to_view_space(bounds.cuboid.center), half_edges };
         let (near, far) = (in_view_space.aabb().min, in_view_space.aabb().max);
         // The nearer a box is to the light for its size, the more care it is worth.
-        if frustum.lens == Lens::Orthographic {
+        if frustum.projection == Projection::Orthographic {
             Self::of_points(frustum, [near, far])
         } else if near.z > RADII_FOR_FOUR_CORNERS * bounds.radius {
             Self::of_points(frustum, [near, near.with_z(far.z), far.with_z(near.z), far])
@@ -88,9 +88,9 @@ pub(super) struct LightSpace<'a> {
 
 impl<'a> LightSpace<'a> {
     pub fn new(scene: &'a SceneBounds<'a>, frustum: Frustum, options: &FitOptions) -> Self {
-        let planes = match frustum.lens {
-            Lens::Perspective => frustum.planes(CLOSEST_TO_LIGHT * scene.unit).to_vec(),
-            Lens::Orthographic => Vec::new(),
+        let planes = match frustum.projection {
+            Projection::Perspective => frustum.planes(CLOSEST_TO_LIGHT * scene.unit).to_vec(),
+            Projection::Orthographic => Vec::new(),
         };
         let (mut objects, mut backdrops) = (Vec::with_capacity(scene.objects.len()), Vec::new());
         for (index, bounds) in scene.objects.iter().enumerate() {
@@ -125,7 +125,7 @@ impl<'a> LightSpace<'a> {
     fn part_within(&self, object: &LitObject<'_>, window: Rect) -> Footprint {
         let is_large = object.bounds.is_backdrop
             || object.footprint.rect.size().cmpgt(WINDOWS_WORTH_CLIPPING * window.size()).all();
-        if !is_large || self.frustum.lens == Lens::Perspective {
+        if !is_large || self.frustum.projection == Projection::Perspective {
             return object.footprint;
         }
         let frustum = self.frustum.with_window(window);
@@ -206,9 +206,9 @@ impl<'a> LightSpace<'a> {
         let width = window.size().max_element() * frustum.q(depth.far);
         let slack = DEPTH_SLACK * depth.length().max(width) + ROUNDING_SLACK * F32_ERROR * largest;
         let far = options.far.unwrap_or(depth.far + slack);
-        let near = options.near.unwrap_or(match frustum.lens {
-            Lens::Perspective => ((1.0 - DEPTH_SLACK) * depth.near).max(CLOSEST_NEAR * far),
-            Lens::Orthographic => depth.near - slack,
+        let near = options.near.unwrap_or(match frustum.projection {
+            Projection::Perspective => ((1.0 - DEPTH_SLACK) * depth.near).max(CLOSEST_NEAR * far),
+            Projection::Orthographic => depth.near - slack,
         });
         let (depth, rounding_error) = (DepthRange { near, far }, F32_ERROR * largest.max(far - near));
         (near < far).then_some(FittedView {
@@ -242,9 +242,9 @@ fn largest_lit_face(cuboid: &Cuboid, light: &Frustum) -> Option<Plane> {
     let lit = faces.filter_map(|area| {
         let normal = area.try_normalize()?;
         let face = Plane::through(cuboid.center + normal * cuboid.reach(normal), normal);
-        let faces_light = match light.lens {
-            Lens::Perspective => face.height(light.pose.position) > 0.0,
-            Lens::Orthographic => normal.dot(light.pose.forward) < 0.0,
+        let faces_light = match light.projection {
+            Projection::Perspective => face.height(light.pose.position) > 0.0,
+            Projection::Orthographic => normal.dot(light.pose.forward) < 0.0,
         };
         faces_light.then_some((area.length(), face))
     });

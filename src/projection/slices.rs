@@ -3,7 +3,7 @@
 
 use super::bounds::Aabb;
 use super::clip::clipped_corners;
-use super::frustum::{DepthRange, Frustum, Lens};
+use super::frustum::{DepthRange, Frustum, Projection};
 use super::light_space::{LightSpace, LitObject};
 use super::scene_bounds::SceneBounds;
 use super::snapping::round_up;
@@ -98,12 +98,13 @@ impl<'a> Slices<'a> {
     /// One of `count` slices of that, counted from 0. `None` if no ray gets so far.
     pub fn part(&self, index: usize, count: usize) -> Option<Slice> {
         let DepthRange { near, far } = self.seen;
-        let [near, far] =
-            [index, index + 1].map(|split| split as f64 / count as f64).map(|share| match self.scene.camera.lens {
+        let [near, far] = [index, index + 1].map(|split| split as f64 / count as f64).map(|share| {
+            match self.scene.camera.projection {
                 // A pixel grows with depth, so equal ratios give every slice as many texels to a pixel.
-                Lens::Perspective => near * (far / near).powf(share),
-                Lens::Orthographic => near + (far - near) * share,
-            });
+                Projection::Perspective => near * (far / near).powf(share),
+                Projection::Orthographic => near + (far - near) * share,
+            }
+        });
         self.between(DepthRange { near, far })
     }
 
@@ -127,13 +128,13 @@ impl<'a> Slices<'a> {
 
 /// Widened to steps, so that the splits seldom change.
 fn rounded(scene: &SceneBounds<'_>, DepthRange { near, far }: DepthRange) -> DepthRange {
-    match scene.camera.lens {
-        Lens::Perspective => DepthRange {
+    match scene.camera.projection {
+        Projection::Perspective => DepthRange {
             near: if near > 0.0 { round_up(near, scene.unit, DEPTH_STEPS) / DEPTH_STEPS.recip().exp2() } else { 0.0 },
             far: round_up(far, scene.unit, DEPTH_STEPS),
         },
         // How far back such a camera stands makes no difference to its picture, nor to this.
-        Lens::Orthographic => {
+        Projection::Orthographic => {
             let step = round_up((far - near).max(scene.camera.window.size().y) * ORTHOGRAPHIC_STEP, scene.unit, 1.0);
             DepthRange { near: (near / step).floor() * step, far: (far / step).floor() * step + step }
         }

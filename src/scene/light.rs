@@ -10,7 +10,7 @@ use crate::assets::Picture;
 use crate::assets::movie::Movie;
 use crate::projection::bounds::{Aabb, Rect};
 use crate::projection::fitted_view::{Coverage, FitOptions};
-use crate::projection::frustum::{Frustum, Lens, Pose};
+use crate::projection::frustum::{Frustum, Pose, Projection};
 use glam::{DMat3, DVec2, DVec3, dvec2, dvec3};
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -35,7 +35,7 @@ impl Camera {
         match self.orthographic {
             Some(height) => Frustum {
                 pose,
-                lens: Lens::Orthographic,
+                projection: Projection::Orthographic,
                 window: Rect::around(DVec2::ZERO, dvec2(aspect, 1.0) * height / 2.0),
             },
             None => Frustum::perspective(pose, self.fov, aspect),
@@ -52,7 +52,7 @@ pub struct ResolvedLight {
     pub target: DVec3,
     /// The distance at which `intensity` holds.
     pub throw: f64,
-    lens: Lens,
+    projection: Projection,
     window: Rect,
 }
 
@@ -126,7 +126,7 @@ impl ResolvedLight {
                 position,
                 target,
                 throw: 1.0,
-                lens: Lens::Orthographic,
+                projection: Projection::Orthographic,
                 window,
             };
         }
@@ -142,7 +142,7 @@ impl ResolvedLight {
         };
         let is_aimed = settings.kind != LightKind::Point || settings.target.is_some();
         let throw = settings.throw.unwrap_or_else(|| natural_throw(position, is_aimed.then_some(target), geometry));
-        Self { settings: settings.clone(), slide, position, target, throw, lens: Lens::Perspective, window }
+        Self { settings: settings.clone(), slide, position, target, throw, projection: Projection::Perspective, window }
     }
 
     /// The position and target at `time`.
@@ -159,7 +159,7 @@ impl ResolvedLight {
     pub fn beam(&self, time: f64) -> Frustum {
         let (position, target) = self.aim(time);
         let pose = Pose::looking_along(position, target - position).rolled(self.settings.roll.to_radians());
-        Frustum { pose, lens: self.lens, window: self.window }
+        Frustum { pose, projection: self.projection, window: self.window }
     }
 
     pub fn has_beam(&self) -> bool {

@@ -16,7 +16,7 @@ pub struct Job<T> {
 }
 
 enum Message<T> {
-    Checkpoint(String),
+    Step(String),
     Done(Result<T>),
 }
 
@@ -36,8 +36,7 @@ impl<T: Send + 'static> Job<T> {
     pub fn start(work: impl FnOnce(Checkpoint<'_>) -> Result<T> + Send + 'static) -> Self {
         let (sender, messages) = channel();
         let thread = std::thread::spawn(move || {
-            let result =
-                work(&|step| sender.send(Message::Checkpoint(step.into())).map_err(|_| Error::new("abandoned")));
+            let result = work(&|step| sender.send(Message::Step(step.into())).map_err(|_| Error::new("abandoned")));
             drop(sender.send(Message::Done(result)));
         });
         Self { progress: String::new(), started: Instant::now(), messages, thread: Thread(Some(thread)) }
@@ -54,7 +53,7 @@ impl<T: Send + 'static> Job<T> {
         let deadline = Instant::now() + patience;
         loop {
             match self.messages.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-                Ok(Message::Checkpoint(step)) => self.progress = step,
+                Ok(Message::Step(step)) => self.progress = step,
                 Ok(Message::Done(result)) => return Some(result),
                 Err(RecvTimeoutError::Timeout) => return None,
                 Err(RecvTimeoutError::Disconnected) => return Some(Err(Error::new("loading stopped unexpectedly"))),

@@ -6,7 +6,7 @@ use super::targets::Targets;
 use crate::error::Result;
 use crate::gpu::{Binding, Buffer, DescriptorSet, Gpu, Image, Place, Sampler, SetLayout};
 use crate::plan::camera::CameraPlan;
-use crate::projection::frustum::Lens;
+use crate::projection::frustum::Projection;
 use crate::scene::description::RenderSettings;
 use ash::vk;
 use bytemuck::{Pod, Zeroable};
@@ -113,7 +113,7 @@ impl FrameSet {
         self.uniforms.write(&[FrameUniforms {
             view_projection: camera.for_shaders(frustum.view_projection(camera.depth)),
             view: camera.for_shaders(frustum.pose.view_matrix()),
-            eye: if frustum.lens == Lens::Perspective { Vec4::W } else { -forward.extend(0.0) },
+            eye: if frustum.projection == Projection::Perspective { Vec4::W } else { -forward.extend(0.0) },
             forward,
             exposure: render.exposure as f32,
             ambient: (render.ambient.0 * render.exposure).as_vec3(),

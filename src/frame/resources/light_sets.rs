@@ -7,7 +7,7 @@ use crate::plan::FramePlan;
 use crate::plan::camera::CameraPlan;
 use crate::plan::lights::{LightPlan, ShadowView};
 use crate::projection::fitted_view::F32_ERROR;
-use crate::projection::frustum::{DepthRange, Lens};
+use crate::projection::frustum::{DepthRange, Projection};
 use crate::scene::Scene;
 use crate::scene::description::RenderSettings;
 use crate::scene::light::ResolvedLight;
@@ -102,9 +102,9 @@ impl LightUniforms {
         atlas_size: UVec2,
     ) -> Self {
         let (settings, pose) = (&light.settings, plan.source);
-        let position = match plan.beam.lens {
-            Lens::Perspective => (pose.position - camera.frustum.pose.position).extend(1.0),
-            Lens::Orthographic => -pose.forward.extend(0.0),
+        let position = match plan.beam.projection {
+            Projection::Perspective => (pose.position - camera.frustum.pose.position).extend(1.0),
+            Projection::Orthographic => -pose.forward.extend(0.0),
         };
         let mut views = [ViewUniforms::zeroed(); MAX_VIEWS_PER_LIGHT as usize];
         for (uniforms, view) in views.iter_mut().zip(&plan.shadow_views) {
@@ -146,9 +146,9 @@ impl ViewUniforms {
                 .map(|place| first.texture_matrix.project_point3(fitted.frustum.point_at(place, far)).truncate());
             region = Vec4::from((center.as_vec2(), (corner - center).abs().as_vec2()));
         }
-        let depth_scale = match fitted.frustum.lens {
-            Lens::Perspective => near * far / (far - near),
-            Lens::Orthographic => 1.0 / (far - near),
+        let depth_scale = match fitted.frustum.projection {
+            Projection::Perspective => near * far / (far - near),
+            Projection::Orthographic => 1.0 / (far - near),
         };
         Self {
             texture_matrix: camera.for_shaders(view.texture_matrix),
