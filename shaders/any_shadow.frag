@@ -1,5 +1,6 @@
 #version 450
-// In place of forward.frag, for a shadow with cascades, a cube, another filter, or glass to tint it.
+// In place of forward.frag, for a shadow with cascades, a cube, another filter, or glass to tint it,
+// and for a projector whose lens distorts.
 // A driver reads all the code that a shader can reach before it folds the constants, so with these
 // in forward.frag every pipeline would be slower to make.
 
@@ -14,6 +15,7 @@
 #include "include/lookup.glsl"
 #include "include/views.glsl" // anyShadow
 #include "glass/lookup.glsl" // tint
+#include "lens/light.glsl" // throughLightLens
 
 layout(location = 0) out vec4 outColor;
 
@@ -23,10 +25,11 @@ void main() {
     vec3 color = BASE_PASS ? ambientAndEmitted(appearance) : vec3(0.0);
 
     vec3 toLight = directionToLight(surface);
-    vec3 arriving = light.color * fading(vBeamCoord, surface.position);
-    if (HAS_SLIDE) arriving *= slide(vBeamCoord);
-    if (inBeam(vBeamCoord, surface.position) && !isTurnedAway(surface, toLight)) {
-        arriving *= anyShadow(surface, toLight, gl_FragCoord.xy);
+    vec4 beamCoord = throughLightLens(vBeamCoord);
+    vec3 arriving = light.color * fading(beamCoord, surface.position);
+    if (HAS_SLIDE) arriving *= slide(beamCoord);
+    if (inBeam(beamCoord, surface.position) && !isTurnedAway(surface, toLight)) {
+        if (HAS_SHADOW) arriving *= anyShadow(surface, toLight, gl_FragCoord.xy);
         if (HAS_CONTACT) arriving *= contactShadow(surface, toLight);
         if (HAS_TINT) arriving *= tint(surface, toLight);
         color += arriving * reflected(appearance, toLight);

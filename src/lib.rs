@@ -46,6 +46,7 @@ pub use assets::material::{AlphaMode, Divide, Material, TextureSlot};
 pub use assets::mesh::Mesh;
 pub use assets::mesh_data::MeshData;
 pub use assets::model::{Animation, Model};
+pub use assets::numbers::Numbers;
 pub use assets::shapes::Shape;
 pub use error::{Error, Result};
 pub use gpu::{GpuOptions, Validation};

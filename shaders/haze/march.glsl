@@ -7,6 +7,7 @@
 #include "include/choose_view.glsl"
 #include "include/depth.glsl"
 #include "glass/depth.glsl"
+#include "lens/light.glsl"
 
 layout(location = 0) in vec2 vUv;
 layout(location = 0) out vec4 outHaze;
@@ -60,7 +61,9 @@ float phase(vec3 toLight, vec3 rayDirection) {
 }
 
 vec3 scatteredAt(vec3 position, vec3 rayDirection, float slideLevel) {
-    vec4 coord = light.beamMatrix * vec4(position, 1.0);
+    vec4 coord = throughLightLens(light.beamMatrix * vec4(position, 1.0));
+    // The span was cut to the pinhole's beam, which is a little wider.
+    if (DISTORTED && !inBeam(coord, position)) return vec3(0.0);
     vec3 arriving = vec3(dimming(coord, position));
     if (HAS_SLIDE) arriving *= textureProjLod(slidePicture, heldNearSlide(coord), slideLevel).rgb;
     if (HAS_SHADOW) arriving *= shadowInAir(position);

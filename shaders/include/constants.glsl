@@ -32,6 +32,7 @@ layout(constant_id = 24) const uint SHADOW_FILTER = PCF;
 layout(constant_id = 25) const bool HAS_CASCADES = false; // finer views near the camera
 layout(constant_id = 26) const bool HAS_TINT = false; // there is glass in the scene
 layout(constant_id = 27) const bool HAS_CONTACT = false; // contact shadows
+layout(constant_id = 28) const bool DISTORTED = false; // by a calibrated lens
 
 const bool HAS_BEAM = LIGHT_KIND == PROJECTOR || LIGHT_KIND == SPOT;
 const bool HAS_SHADOW = SHADOW_VIEWS != NO_VIEW;

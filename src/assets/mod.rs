@@ -13,6 +13,7 @@ pub mod mesh;
 pub mod mesh_data;
 pub mod model;
 pub mod movie;
+pub mod numbers;
 pub mod picture;
 pub mod rig;
 pub mod shapes;

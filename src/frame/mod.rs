@@ -14,6 +14,7 @@ pub mod passes {
     pub mod deform;
     pub mod forward;
     pub mod haze;
+    pub mod lens;
     pub mod moments;
     pub mod moving;
     pub mod shadow;
@@ -25,7 +26,7 @@ pub mod passes {
 use crate::gpu::{ImageRef, Recorder};
 use context::Frame;
 use pass::Pass;
-use passes::{average, contact, deform, forward, haze, moments, moving, shadow, slides, tint, tone_map};
+use passes::{average, contact, deform, forward, haze, lens, moments, moving, shadow, slides, tint, tone_map};
 
 /// Every pass, in order. The shadow pass and the forward pass are the whole technique. Each of the
 /// others does nothing unless the scene needs it. `overlays` and `probe` come from `src/study/`.
@@ -46,6 +47,7 @@ pub fn passes(overlays: Box<dyn Pass>, probe: Box<dyn Pass>) -> Vec<Box<dyn Pass
         Box::new(average::AveragePass),
         // A lone light is drawn straight into the picture. Several add up in floats, which this maps to it.
         Box::new(tone_map::ToneMapPass),
+        Box::new(lens::LensPass),
         probe,
     ]
 }

@@ -24,6 +24,8 @@ pub struct FrameOptions {
     pub may_cut_floors: bool,
     /// Gives the views that show numbers MSAA too.
     pub multisamples_numbers: bool,
+    /// The picture holds the view's own numbers, as floats: no tone map, no sRGB curve and no false colour.
+    pub wants_numbers: bool,
     /// For RenderDoc: every shadow view is drawn, and every draw is labelled with its mesh.
     pub is_captured: bool,
     /// A place whose numbers to read back, from (0, 0) at the picture's top left to (1, 1).
@@ -48,6 +50,7 @@ impl FrameOptions {
             may_cascade: true,
             may_cut_floors: true,
             multisamples_numbers: false,
+            wants_numbers: false,
             is_captured: false,
             probe: None,
             has_inset: false,

@@ -3,13 +3,16 @@
 use super::options::FrameOptions;
 use super::resources::targets::TargetDesc;
 use crate::gpu::Gpu;
+use crate::plan::camera;
 use crate::plan::lighting::Lighting;
+use crate::projection::lens::Lens;
 use crate::scene::Scene;
 use crate::scene::choices::SlideFilter;
 use glam::Vec3;
 
 pub struct Setup {
     pub options: FrameOptions,
+    pub lens: Lens,
     pub lighting: Lighting,
     pub targets: TargetDesc,
     pub slide_filter: SlideFilter,
@@ -21,9 +24,12 @@ impl Setup {
     pub fn new(gpu: &Gpu, scene: &Scene, options: FrameOptions, lighting: Lighting) -> Self {
         let render = &scene.description.render;
         let default_filter = if options.is_frugal(gpu) { SlideFilter::Trilinear } else { SlideFilter::Anisotropic };
+        // A window has whatever shape it has been dragged to.
+        let lens = camera::lens(scene, options.size, options.time, !options.is_live);
         Self {
             options,
-            targets: TargetDesc::new(gpu, scene, &options, !lighting.added.is_empty()),
+            lens,
+            targets: TargetDesc::new(gpu, scene, &options, &lens, !lighting.added.is_empty()),
             lighting: Lighting { may_cascade: options.may_cascade, may_cut_floors: options.may_cut_floors, ..lighting },
             slide_filter: render.slide_filter.unwrap_or(default_filter),
             background: render.background.0.as_vec3(),

@@ -40,6 +40,11 @@ impl ImageRef {
         super::rectangle(UVec2::ZERO, self.size)
     }
 
+    /// Of level 0, packed tightly.
+    pub(crate) fn bytes(&self) -> usize {
+        texel_bytes(self.format).unwrap_or(0) as usize * self.size.x as usize * self.size.y as usize
+    }
+
     /// Whether writing to this format applies the sRGB curve.
     pub(crate) fn is_srgb(format: vk::Format) -> bool {
         matches!(format, vk::Format::R8G8B8A8_SRGB | vk::Format::B8G8R8A8_SRGB | vk::Format::A8B8G8R8_SRGB_PACK32)

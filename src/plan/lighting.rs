@@ -35,8 +35,8 @@ impl Lighting {
         if shares_base { Self::new(Some(0), 1..count) } else { Self::new(None, 0..count) }
     }
 
-    pub fn only(light: usize) -> Self {
-        Self::new(Some(light), 0..0)
+    pub fn only(light: Option<usize>) -> Self {
+        Self::new(light, 0..0)
     }
 
     fn new(base: Option<usize>, added: Range<usize>) -> Self {
@@ -50,6 +50,7 @@ impl Lighting {
 pub struct LightFeatures {
     pub kind: LightKind,
     pub has_slide: bool,
+    pub is_distorted: bool,
     /// With distance.
     pub fades: bool,
     pub split: ShadowSplit,
@@ -63,6 +64,7 @@ impl LightFeatures {
         let light = &scene.lights[index];
         let features = Self {
             kind: light.settings.kind,
+            is_distorted: light.is_distorted(),
             has_slide: light.slide.is_some(),
             fades: light.falls_off(scene.description.render.shading) || light.range().is_some(),
             split: light.shadow_split(),
@@ -78,9 +80,13 @@ impl LightFeatures {
         self.split != ShadowSplit::None
     }
 
-    /// Whether its shadow, if it has one, is a single view with the default filter and no tint.
+    /// Whether it is a pinhole whose shadow, if it has one, is a single view with the default filter and no tint.
     pub fn is_basic(self) -> bool {
-        self.split != ShadowSplit::Cube && !self.has_cascades && self.filter == ShadowFilter::Pcf && !self.has_tint
+        !self.is_distorted
+            && self.split != ShadowSplit::Cube
+            && !self.has_cascades
+            && self.filter == ShadowFilter::Pcf
+            && !self.has_tint
     }
 
     pub fn with_cascades(self) -> Self {

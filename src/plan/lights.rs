@@ -8,6 +8,7 @@ use super::shadow_views::FittedViews;
 use crate::projection::atlas::{AtlasLayout, Tile};
 use crate::projection::fitted_view::FittedView;
 use crate::projection::frustum::{DepthRange, Frustum, Pose, Projection};
+use crate::projection::lens::Lens;
 use crate::projection::scene_bounds::SceneBounds;
 use crate::projection::{TextureMatrixOptions, texture_matrix};
 use crate::scene::Scene;
@@ -16,6 +17,8 @@ use crate::scene::revision::Revision;
 use glam::{DMat4, UVec2, Vec3};
 
 pub struct LightPlan {
+    pub lens: Lens,
+    /// The field of that lens.
     pub beam: Frustum,
     /// The texture matrix of the whole beam, from the world to the slide.
     pub beam_matrix: DMat4,
@@ -74,7 +77,8 @@ pub fn plan_lights(
         let (tiles, rest) = tiles_left.split_at(light.shadow_split().count());
         tiles_left = rest;
 
-        let beam = light.beam(time);
+        let lens = light.lens(time);
+        let beam = lens.field;
         // A slide reads no depth, so any range would do.
         let view_projection = beam.view_projection(DepthRange { near: light.throw / 100.0, far: light.throw * 100.0 });
         let slide_size = light.slide.as_ref().map(|slide| slide.picture.size);
@@ -84,7 +88,16 @@ pub fn plan_lights(
         let FittedViews { views, wants_cascades } = fits.fit(index, source, bounds, tiles);
         let views = views.into_iter().map(|(fitted, tile)| shadow_view(scene, fitted, tile, atlas)).collect();
         let (source, filter, slope_bias) = (source.pose, light.settings.filter, light.filter_reach());
-        plans.push(LightPlan { beam, beam_matrix, source, shadow_views: views, wants_cascades, filter, slope_bias });
+        plans.push(LightPlan {
+            lens,
+            beam,
+            beam_matrix,
+            source,
+            shadow_views: views,
+            wants_cascades,
+            filter,
+            slope_bias,
+        });
     }
     plans
 }

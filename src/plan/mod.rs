@@ -19,10 +19,11 @@ mod shadow_views;
 use crate::assets::animation::deformable::Bend;
 use crate::projection::atlas::AtlasLayout;
 use crate::projection::bounds::Side;
+use crate::projection::frustum::{DepthRange, Frustum};
 use crate::projection::scene_bounds::SceneBounds;
-use crate::scene::Scene;
 use crate::scene::geometry::{Geometry, Placement};
 use crate::scene::revision::Revision;
+use crate::scene::{Scene, View};
 use area_light::Sample;
 use camera::CameraPlan;
 use casters::Casters;
@@ -46,10 +47,13 @@ pub struct FramePlan {
     pub camera_instances: Vec<CameraInstance>,
     pub caster_instances: Vec<CasterInstance>,
     pub bends: Vec<Bend>,
+    /// For the view `depth`: what its colours span.
+    pub shown_depths: Option<DepthRange>,
 }
 
 /// What planning needs to know besides the scene.
 pub struct PlanOptions<'a> {
+    pub camera: Frustum,
     pub size: UVec2,
     pub time: f64,
     pub sample: Sample,
@@ -79,7 +83,7 @@ impl Planner {
         geometry.place(options.time, &mut self.placement);
         let placement = &self.placement;
 
-        let camera = CameraPlan::new(scene, options.size, options.time, placement);
+        let camera = CameraPlan::new(scene, options.camera, placement);
         let camera_planes = camera.frustum.planes(camera.depth.near);
         let on_screen: Vec<Side> =
             placement.objects.iter().map(|object| object.cuboid.side_of(&camera_planes)).collect();
@@ -130,6 +134,7 @@ impl Planner {
             camera_instances: draws.instances,
             caster_instances: casters.instances,
             bends: placement.bends.clone(),
+            shown_depths: (scene.description.render.view == View::Depth).then(|| camera::shown_depths(&bounds)),
         }
     }
 

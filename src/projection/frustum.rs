@@ -15,8 +15,14 @@ pub struct Pose {
 impl Pose {
     /// Keeps +Y up, or -Z when looking straight up or down.
     pub fn looking_along(position: DVec3, direction: DVec3) -> Self {
+        Self::looking_with_up(position, direction, DVec3::Y)
+    }
+
+    /// The same for a world in which `up`, of unit length, is up.
+    pub fn looking_with_up(position: DVec3, direction: DVec3, up: DVec3) -> Self {
         let forward = direction.normalize();
-        let up = if forward.y.abs() > 0.9999 { DVec3::NEG_Z } else { DVec3::Y };
+        let fallback = if up.z.abs() < 0.9 { DVec3::NEG_Z } else { DVec3::Y };
+        let up = if forward.dot(up).abs() > 0.9999 { fallback } else { up };
         let right = forward.cross(up).normalize();
         Self { position, right, up: right.cross(forward), forward }
     }
@@ -25,6 +31,11 @@ impl Pose {
     pub fn rolled(self, radians: f64) -> Self {
         let turn = DMat3::from_axis_angle(self.forward, radians);
         Self { right: turn * self.right, up: turn * self.up, ..self }
+    }
+
+    /// The roll, in radians, that turns its up toward `other_up`.
+    pub fn roll_to(&self, other_up: DVec3) -> f64 {
+        other_up.dot(self.right).atan2(other_up.dot(self.up))
     }
 
     /// Takes view-space directions to the world.

@@ -143,7 +143,8 @@ fn rounded(scene: &SceneBounds<'_>, DepthRange { near, far }: DepthRange) -> Dep
 
 /// The smallest sphere on the camera's axis that holds its frustum between two depths.
 fn frustum_slice(camera: &Frustum, DepthRange { near, far }: DepthRange) -> Slice {
-    let half_diagonal = camera.window.size().length() / 2.0;
+    // A calibrated camera's window need not be centred on its axis.
+    let half_diagonal = camera.window.min.abs().max(camera.window.max.abs()).length();
     let (near_rim, far_rim) = (half_diagonal * camera.q(near), half_diagonal * camera.q(far));
     let equidistant = (near + far + (far_rim.powi(2) - near_rim.powi(2)) / (far - near)) / 2.0;
     let depth = equidistant.min(far);

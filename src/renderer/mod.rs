@@ -26,6 +26,7 @@ use crate::frame::setup::Setup;
 use crate::gpu::{DeviceInfo, Gpu, GpuOptions, ImageRef, Recorder};
 use crate::plan::area_light::Sample;
 use crate::plan::{FramePlan, PlanOptions, Planner, Workload};
+use crate::projection::frustum::DepthRange;
 use crate::scene::Scene;
 use crate::{frame, study};
 use ash::vk;
@@ -72,6 +73,8 @@ pub(crate) struct Stats {
     /// Whether a light that is no sun had cascades, or would have liked them.
     pub wants_cascades: bool,
     pub atlas_size: UVec2,
+    /// What the false colours of the view `depth` span.
+    pub shown_depths: Option<DepthRange>,
     /// The chosen light's: its beam's, and then each shadow view's.
     pub texture_matrices: Vec<DMat4>,
 }
@@ -135,6 +138,8 @@ impl Renderer {
 
     /// The part of [`Self::prepare`] that comes once the scene is on the device.
     fn plan(&mut self, scene: &Scene, options: FrameOptions, has_levels: bool) -> Result<PreparedFrame> {
+        let UVec2 { x: width, y: height } = options.size;
+        ensure!(width > 0 && height > 0, "size: a picture of {width}x{height} has no pixels");
         let setup = study::setup(&self.gpu, scene, options);
         let declared = self.passes.pipelines(scene, &setup);
         if !self.resources.keeps_atlas(scene) {
@@ -146,13 +151,15 @@ impl Renderer {
         self.recorder.begin()?;
         let (slot, started) = (self.recorder.slot(), Instant::now());
 
-        let FrameOptions { size, time, reuses_shadows, is_captured, .. } = setup.options;
+        let (camera, size) = (setup.lens.field, setup.targets.size);
+        let FrameOptions { time, reuses_shadows, is_captured, .. } = setup.options;
         let count = scene.area_samples();
         let sample = Sample { index: frames_before.min(count - 1), count };
         let atlas = &self.resources.atlas().layout;
         let reuses_shadows = reuses_shadows && !is_captured;
         let (lighting, has_contact) = (&setup.lighting, setup.targets.has_contact);
-        let options = PlanOptions { size, time, sample, lighting, atlas, reuses_shadows, has_levels, has_contact };
+        let options =
+            PlanOptions { camera, size, time, sample, lighting, atlas, reuses_shadows, has_levels, has_contact };
         let plan = self.planner.plan(scene, &options);
         self.stats = Stats::new(scene, &plan, atlas.size);
         self.resources.write(slot, scene, &plan)?;
@@ -273,6 +280,7 @@ impl Stats {
             cpu: Duration::ZERO,
             wants_cascades: plan.lights.iter().any(|light| light.wants_cascades),
             atlas_size,
+            shown_depths: plan.shown_depths,
             texture_matrices,
         }
     }

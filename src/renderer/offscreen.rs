@@ -2,10 +2,13 @@
 
 use super::Renderer;
 use crate::assets::Picture;
+use crate::assets::numbers::Numbers;
 use crate::error::{Context, Result};
 use crate::frame::options::FrameOptions;
 use crate::gpu::{Buffer, Image, ImageRef, ImageUse, Place, RenderDoc};
-use crate::scene::Scene;
+use crate::projection::frustum::DepthRange;
+use crate::scene::{Scene, View};
+use crate::study::legend;
 use ash::vk;
 use glam::UVec2;
 use std::path::Path;
@@ -20,6 +23,9 @@ pub(super) struct Offscreen {
 pub(super) struct Unread {
     frame: u64,
     pub buffer: usize,
+    size: UVec2,
+    /// What its false colours span, if it has them.
+    legend: Option<DepthRange>,
 }
 
 impl Renderer {
@@ -38,6 +44,20 @@ impl Renderer {
         self.render_with(scene, FrameOptions { multisamples_numbers: true, ..still })
     }
 
+    /// The same as [`Self::render`], but the view's own numbers as floats, such as the distances of [`View::Depth`].
+    pub fn render_numbers(&mut self, scene: &Scene, width: u32, height: u32, time: f64) -> Result<Numbers> {
+        let (size, format) = (UVec2::new(width, height), vk::Format::R32G32B32A32_SFLOAT);
+        let drawn = self.draw_to_read(
+            scene,
+            FrameOptions { format, wants_numbers: true, ..FrameOptions::still(scene, size, time) },
+            0,
+        )?;
+        let channels = if matches!(scene.description.render.view, View::Depth | View::Visibility) { 1 } else { 3 };
+        let pixels = self.bytes_of(&drawn)?.as_chunks::<16>().0.iter();
+        let values = pixels.flat_map(|pixel| &pixel.as_chunks().0[..channels]).map(|&bytes| f32::from_ne_bytes(bytes));
+        Ok(Numbers { size, channels, values: values.collect() })
+    }
+
     pub(super) fn render_with(&mut self, scene: &Scene, options: FrameOptions) -> Result<Picture> {
         let drawn = self.draw_to_read(scene, options, 0)?;
         self.read(drawn)
@@ -49,11 +69,16 @@ impl Renderer {
         self.draw_all_samples_but_the_last(scene, options)?;
         let readback = &mut self.offscreen.as_mut().expect("it was just made").readback[buffer];
         if readback.is_none() {
-            let (name, bytes) = (format!("readback {buffer}"), 4 * picture.size.x as usize * picture.size.y as usize);
+            let (name, bytes) = (format!("readback {buffer}"), picture.bytes());
             *readback = Some(Buffer::new(&self.gpu, &name, bytes, vk::BufferUsageFlags::TRANSFER_DST, Place::Host)?);
         }
         let prepared = self.prepare(scene, options)?;
-        let unread = Unread { frame: self.recorder.next_frame(), buffer };
+        let unread = Unread {
+            frame: self.recorder.next_frame(),
+            buffer,
+            size: picture.size,
+            legend: prepared.plan.shown_depths,
+        };
         // SAFETY: the picture has the frame's size and format, the buffer holds it, and both are replaced only after a wait.
         unsafe {
             self.record(scene, &prepared, &picture);
@@ -66,12 +91,19 @@ impl Renderer {
         Ok(unread)
     }
 
-    /// Waits for that picture alone. The offscreen image has not been replaced since it was drawn.
     pub(super) fn read(&mut self, unread: Unread) -> Result<Picture> {
+        let mut picture = Picture::from_rgba(unread.size.x, unread.size.y, self.bytes_of(&unread)?.to_vec())?;
+        if let Some(depths) = unread.legend {
+            legend::draw(&mut picture, depths);
+        }
+        Ok(picture)
+    }
+
+    /// Waits for that picture alone. The offscreen image has not been replaced since it was drawn.
+    fn bytes_of(&mut self, unread: &Unread) -> Result<&[u8]> {
         self.recorder.wait_for(unread.frame)?;
-        let Offscreen { image, readback } = self.offscreen.as_mut().expect("a frame was drawn");
-        let pixels = readback[unread.buffer].as_mut().expect("a frame was copied to it").mapped();
-        Picture::from_rgba(image.size.x, image.size.y, pixels.to_vec())
+        let readback = &mut self.offscreen.as_mut().expect("a frame was drawn").readback[unread.buffer];
+        Ok(readback.as_mut().expect("a frame was copied to it").mapped())
     }
 
     fn readback(&self, index: usize) -> &Buffer {

@@ -30,7 +30,7 @@ impl Passes {
             pipelines.declare(pass.name(), pass.pipelines(scene, setup));
         }
         pipelines.declare(study::tiles::PANEL_PASS, study::tiles::inset_pipelines(scene, setup));
-        study::swap_shaders(scene, &mut pipelines);
+        study::swap_shaders(scene, setup, &mut pipelines);
         pipelines
     }
 

@@ -31,6 +31,8 @@ choices! {
         Footprint = "footprint",
         /// The light that the air scatters, alone.
         Haze = "haze",
+        /// Distance along the camera's axis.
+        Depth = "depth",
     }
     /// How surfaces reflect light.
     #[non_exhaustive]
@@ -98,7 +100,7 @@ impl View {
     }
 
     pub(crate) fn needs_a_light(self) -> bool {
-        !matches!(self, Self::Final | Self::Unshadowed)
+        !matches!(self, Self::Final | Self::Unshadowed | Self::Depth)
     }
 
     pub(crate) fn shows_depth(self) -> bool {
@@ -119,6 +121,7 @@ impl View {
             Self::Slide => "The slide's colour times visibility, with no material",
             Self::Cascades => "A tint for each cascade, or each cube face of a point light",
             Self::Haze => "The light that the air scatters toward the eye, from every light, and nothing else",
+            Self::Depth => "Distance along the camera's axis, in false colour: yellow is near, and blue is far",
             Self::Footprint => {
                 "Texels against pixels: blue is magnified, green matched, red minified, yellow stretched"
             }

@@ -1,5 +1,6 @@
-//! The camera and the lights, with every default worked out from the scene.
+//! The lights, with every default worked out from the scene.
 
+use super::camera::target_ahead;
 use super::choices::{Fit, LightKind, Shading, View};
 use super::description::{Camera, Description, Light};
 use super::filter::ShadowFilter;
@@ -8,40 +9,16 @@ use super::motion::turn_about;
 use super::slide::Slide;
 use crate::assets::Picture;
 use crate::assets::movie::Movie;
-use crate::projection::bounds::{Aabb, Rect};
+use crate::projection::bounds::Rect;
 use crate::projection::fitted_view::{Coverage, FitOptions};
 use crate::projection::frustum::{Frustum, Pose, Projection};
-use glam::{DMat3, DVec2, DVec3, dvec2, dvec3};
+use crate::projection::lens::Lens;
+use glam::{DMat3, DVec2, DVec3, dvec2};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 /// Past this tangent, 55 degrees off the axis, one flat map wastes more texels than a cube does.
 const WIDEST_FLAT_BEAM: f64 = 1.43;
-
-impl Camera {
-    /// The position and target. By default the whole scene is seen from the front, above and to the right.
-    pub(crate) fn aim(&self, bounds: &Aabb) -> (DVec3, DVec3) {
-        let back = dvec3(0.45, 0.4, 1.0).normalize() * bounds.radius() / (self.fov.to_radians() / 2.0).sin();
-        let target = self.target.unwrap_or(bounds.center());
-        match self.position {
-            Some(position) if position == target => (position, position - back),
-            position => (position.unwrap_or(target + back), target),
-        }
-    }
-
-    pub(crate) fn frustum(&self, bounds: &Aabb, aspect: f64) -> Frustum {
-        let (position, target) = self.aim(bounds);
-        let pose = Pose::looking_along(position, target - position).rolled(self.roll.to_radians());
-        match self.orthographic {
-            Some(height) => Frustum {
-                pose,
-                projection: Projection::Orthographic,
-                window: Rect::around(DVec2::ZERO, dvec2(aspect, 1.0) * height / 2.0),
-            },
-            None => Frustum::perspective(pose, self.fov, aspect),
-        }
-    }
-}
 
 /// A light: its settings from the scene file, and what has been worked out from them.
 #[derive(Clone, Debug)]
@@ -52,8 +29,9 @@ pub struct ResolvedLight {
     pub target: DVec3,
     /// The distance at which `intensity` holds.
     pub throw: f64,
-    projection: Projection,
-    window: Rect,
+    up: DVec3,
+    /// Its pose is left to [`Self::lens`].
+    lens: Lens,
 }
 
 /// How a light's shadow is split into views.
@@ -83,7 +61,7 @@ impl ResolvedLight {
         let (settings, render) = (&description.lights[index], &description.render);
         let shows_depth = index == render.light && render.view.shows_depth();
         let as_shown = Light {
-            shadow: shows_depth || (settings.shadow && render.view != View::Unshadowed),
+            shadow: shows_depth || (settings.shadow && !matches!(render.view, View::Unshadowed | View::Depth)),
             // Depth views and lessons in bias are about the receivers, so those must be in the map too.
             fit: if shows_depth || settings.bias.is_some() { settings.fit.max(Fit::Scene) } else { settings.fit },
             ..settings.clone()
@@ -115,51 +93,55 @@ impl ResolvedLight {
         let position = settings.position.unwrap_or(target - toward.unwrap_or(-beside_viewer));
         let target = if position == target { position - DVec3::Y * bounds.radius() } else { target };
 
+        let (settings, keys) = (settings.clone(), settings.lens_keys());
+        let pinhole = |projection: Projection, window: Rect| {
+            Lens::pinhole(Frustum { pose: Pose::looking_along(position, target - position), projection, window })
+        };
+
         if settings.kind == LightKind::Sun {
             // A sun has no place. It is put just outside the scene, so that depths are positive.
             let direction = settings.direction.unwrap_or(target - position).normalize();
             let (position, target) = (bounds.center() - direction * bounds.radius() * 1.05, bounds.center());
-            let window = Rect::around(DVec2::ZERO, DVec2::splat(bounds.radius()));
-            return Self {
-                settings: settings.clone(),
-                slide: None,
-                position,
-                target,
-                throw: 1.0,
-                projection: Projection::Orthographic,
-                window,
-            };
+            let lens = pinhole(Projection::Orthographic, Rect::around(DVec2::ZERO, DVec2::splat(bounds.radius())));
+            return Self { settings, slide: None, position, target, throw: 1.0, up: DVec3::Y, lens };
         }
-        let half_height = (settings.fov.to_radians() / 2.0).tan();
-        let window = match settings.kind {
-            LightKind::Projector => {
-                let aspect = settings.aspect.or(slide.as_ref().map(|slide| slide.picture.aspect())).unwrap_or(1.0);
-                let half_size = dvec2(aspect, 1.0) * half_height;
-                Rect::around(settings.shift * half_size * 2.0, half_size)
-            }
-            LightKind::Spot => Rect::around(DVec2::ZERO, DVec2::splat(half_height)),
-            _ => Rect::around(DVec2::ZERO, DVec2::ONE),
+        let is_projector = settings.kind == LightKind::Projector;
+        let mut lens = pinhole(Projection::Perspective, window_of(&settings, slide.as_ref()));
+        if let Some(calibration) = keys.calibration().filter(|_| is_projector) {
+            lens = calibration.lens(lens.image.pose);
+        }
+        let (position, target, up) = match keys.pose().filter(|_| is_projector) {
+            Some(pose) => (pose.position, target_ahead(&pose, bounds), pose.up),
+            None => (position, target, DVec3::Y),
         };
         let is_aimed = settings.kind != LightKind::Point || settings.target.is_some();
         let throw = settings.throw.unwrap_or_else(|| natural_throw(position, is_aimed.then_some(target), geometry));
-        Self { settings: settings.clone(), slide, position, target, throw, projection: Projection::Perspective, window }
+        Self { settings, slide, position, target, throw, up, lens }
     }
 
-    /// The position and target at `time`.
-    pub fn aim(&self, time: f64) -> (DVec3, DVec3) {
+    /// Its position and target at `time`, and which way is up for it.
+    pub fn aim(&self, time: f64) -> (DVec3, DVec3, DVec3) {
         let Light { orbit, spin, sweep, period, .. } = self.settings;
         let pan = spin * time + sweep * (TAU * time / period).sin();
         // A sun always pans about the scene, to stay outside it.
         let mount = if self.settings.kind == LightKind::Sun { self.target } else { self.position };
         let motion = turn_about(self.target, orbit * time) * turn_about(mount, pan);
-        (motion.transform_point3(self.position), motion.transform_point3(self.target))
+        (
+            motion.transform_point3(self.position),
+            motion.transform_point3(self.target),
+            motion.transform_vector3(self.up),
+        )
     }
 
-    /// The beam at `time`. A point light's and a sun's bound nothing, and only say where to look from.
-    pub fn beam(&self, time: f64) -> Frustum {
-        let (position, target) = self.aim(time);
-        let pose = Pose::looking_along(position, target - position).rolled(self.settings.roll.to_radians());
-        Frustum { pose, projection: self.projection, window: self.window }
+    /// Its lens at `time`. A point light's and a sun's bound nothing, and only say where to look from.
+    pub fn lens(&self, time: f64) -> Lens {
+        let (position, target, up) = self.aim(time);
+        self.lens
+            .with_pose(Pose::looking_with_up(position, target - position, up).rolled(self.settings.roll.to_radians()))
+    }
+
+    pub fn is_distorted(&self) -> bool {
+        self.lens.distortion.is_some()
     }
 
     pub fn has_beam(&self) -> bool {
@@ -182,7 +164,7 @@ impl ResolvedLight {
     }
 
     pub fn shadow_split(&self) -> ShadowSplit {
-        let widest = self.window.min.abs().max(self.window.max.abs()).max_element();
+        let widest = self.lens.field.window.min.abs().max(self.lens.field.window.max.abs()).max_element();
         match self.settings.kind {
             _ if !self.settings.shadow => ShadowSplit::None,
             LightKind::Sun => ShadowSplit::Sun(self.settings.cascades),
@@ -244,6 +226,25 @@ impl ResolvedLight {
             _ => self.settings.size.unwrap_or(self.throw / 30.0) / 2.0,
         }
     }
+}
+
+/// By `fov`, `aspect` and `shift`.
+fn window_of(settings: &Light, slide: Option<&Slide>) -> Rect {
+    let half_height = (settings.fov.to_radians() / 2.0).tan();
+    match settings.kind {
+        LightKind::Projector => {
+            let half_size = dvec2(aspect_of(settings, slide), 1.0) * half_height;
+            Rect::around(settings.shift * half_size * 2.0, half_size)
+        }
+        LightKind::Spot => Rect::around(DVec2::ZERO, DVec2::splat(half_height)),
+        LightKind::Sun | LightKind::Point => Rect::around(DVec2::ZERO, DVec2::ONE),
+    }
+}
+
+/// A projector's width over its height, where it has no `focal`.
+pub fn aspect_of(settings: &Light, slide: Option<&Slide>) -> f64 {
+    let of_pixels = settings.pixels.map(|pixels| f64::from(pixels.x) / f64::from(pixels.y));
+    settings.aspect.or(of_pixels).or(slide.map(|slide| slide.picture.aspect())).unwrap_or(1.0)
 }
 
 /// How far away what a light shines on is. A target may only give a direction, so it is held

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod builtin_scenes;
+mod camera;
 pub(crate) mod choices;
 pub(crate) mod description;
 mod features;
@@ -26,7 +27,6 @@ use crate::assets::environment::Environment;
 use crate::assets::import::{AssetCache, Loader, Progress};
 use crate::assets::limits;
 use crate::error::{Result, ensure};
-use crate::projection::frustum::Frustum;
 use description::Description;
 use file::Problem;
 use geometry::Geometry;
@@ -113,10 +113,6 @@ impl Scene {
     /// How far the animation has run, `time` seconds after the scene's own start.
     pub(crate) fn moment(&self, time: f64) -> f64 {
         self.description.render.time + time
-    }
-
-    pub(crate) fn camera_frustum(&self, aspect: f64) -> Frustum {
-        self.description.camera.frustum(&self.geometry.bounds, aspect)
     }
 
     /// Takes a new description, such as a changed clone of its own, and loads only what that adds. A renderer

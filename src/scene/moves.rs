@@ -32,7 +32,10 @@ impl Scene {
     /// Puts a light at `position`, aimed at `target`. A sun shines from the one toward the other.
     pub fn move_light(&mut self, index: usize, position: DVec3, target: DVec3) -> Result<()> {
         let light = self.light(index)?.clone();
-        self.set_light(index, Light { position: Some(position), target: Some(target), direction: None, ..light })
+        self.set_light(
+            index,
+            Light { position: Some(position), target: Some(target), direction: None, rvec: None, tvec: None, ..light },
+        )
     }
 
     /// Replaces a light's slide. If the new picture has the size of the last, a renderer copies its pixels

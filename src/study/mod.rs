@@ -2,6 +2,8 @@
 //! the probe. They swap shaders in the frame's own passes, stand in for a pass, or add one over the
 //! same sets. With every key at its default, none of it is made or run.
 
+pub mod depth;
+pub mod legend;
 mod outlines;
 pub mod overlays;
 pub mod probe;
@@ -12,8 +14,9 @@ mod views;
 
 use crate::frame::options::FrameOptions;
 use crate::frame::pass::Pass;
-use crate::frame::passes::{forward, shadow};
+use crate::frame::passes::{forward, shadow, tone_map};
 use crate::frame::pipelines::declared::FramePipelines;
+use crate::frame::pipelines::key::shader;
 use crate::frame::setup::Setup;
 use crate::gpu::Gpu;
 use crate::plan::lighting::Lighting;
@@ -24,14 +27,20 @@ use glam::Vec3;
 /// The frame's setup, as the chosen view needs it.
 pub fn setup(gpu: &Gpu, scene: &Scene, options: FrameOptions) -> Setup {
     let render = &scene.description.render;
-    if render.view.is_shaded() {
-        let mut setup = Setup::new(gpu, scene, options, Lighting::all(scene));
-        setup.targets.is_kept |= overlays::are_on(scene);
-        setup
-    } else {
-        // The views that show numbers are about one light, and show 0 where there is nothing.
-        Setup { background: Vec3::ZERO, ..Setup::new(gpu, scene, options, Lighting::only(render.light)) }
+    let lighting = match render.view {
+        View::Depth => Lighting::only(None),
+        view if view.is_shaded() => Lighting::all(scene),
+        // The other views are about one light.
+        _ => Lighting::only(Some(render.light)),
+    };
+    let mut setup = Setup::new(gpu, scene, options, lighting);
+    setup.targets.is_kept |= overlays::are_on(scene);
+    // Numbers are taken from the sum of the lights, but half floats are too coarse for a depth.
+    setup.targets.is_hdr |= options.wants_numbers && render.view != View::Depth;
+    if !render.view.is_shaded() {
+        setup.background = Vec3::ZERO;
     }
+    setup
 }
 
 /// What is recorded in place of the pass of this name, if anything is.
@@ -40,16 +49,24 @@ pub fn stand_in(pass: &str, scene: &Scene) -> Option<&'static dyn Pass> {
     match pass {
         shadow::NAME if depth == StoredDepth::Linear => Some(&switches::LinearDepthPass),
         forward::NAME if view == View::ShadowMap => Some(&tiles::ShadowMapPass),
+        forward::NAME if view == View::Depth => Some(&depth::DepthPass),
         forward::NAME if !view.is_shaded() => Some(&views::InspectPass),
         _ => None,
     }
 }
 
 /// Puts the shaders of the chosen view, or of each switch that is on, in place of the usual ones.
-pub fn swap_shaders(scene: &Scene, pipelines: &mut FramePipelines) {
+pub fn swap_shaders(scene: &Scene, setup: &Setup, pipelines: &mut FramePipelines) {
     if scene.description.render.view.is_shaded() {
         switches::swap_shaders(scene, pipelines.of_pass(forward::NAME));
     } else {
         views::keep_numbers(scene, pipelines);
+    }
+    if setup.options.wants_numbers {
+        // In place of the tone map, the plain mean of each pixel's samples.
+        let has_samples = setup.targets.has_msaa() && setup.targets.mean_format.is_none();
+        for (_, key) in pipelines.of_pass(tone_map::NAME).graphics_mut() {
+            key.fragment = Some(if has_samples { shader!("average_msaa.frag") } else { shader!("average.frag") });
+        }
     }
 }

@@ -86,7 +86,7 @@ impl Pass for ProbePass {
             self.targets = Some(ProbeTargets::new(frame.gpu)?);
         }
         let size = frame.targets.desc.size;
-        let pixel = (place * size.as_dvec2()).as_uvec2().min(size - 1);
+        let pixel = (frame.setup.lens.in_field(place) * size.as_dvec2()).as_uvec2().min(size - 1);
         let in_picture = (pixel.as_dvec2() + 0.5) / size.as_dvec2();
         self.next = Some(Ray { slot: frame.slot, camera: frame.plan.camera.frustum, pixel, in_picture });
         Ok(())

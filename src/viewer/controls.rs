@@ -1,9 +1,10 @@
 //! Moving the camera and the chosen light, as edits to the scene's description.
 
+use crate::projection::bounds::Aabb;
 use crate::projection::frustum::Pose;
 use crate::scene::Scene;
 use crate::scene::choices::LightKind;
-use crate::scene::description::{Description, Light};
+use crate::scene::description::{Camera, Description, Light};
 use glam::{DMat3, DVec2, DVec3};
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -24,10 +25,15 @@ impl Move {
         let (eye, target) = description.camera.aim(&scene.geometry.bounds);
         let (mut camera_aim, mut light_aim) = ((eye, target), None);
         let current_aim = scene.lights.get(description.render.light).map(|light| light.aim(scene.moment(time)));
+        let current_aim = current_aim.map(|(position, target, _)| (position, target));
+        if matches!(self, Self::Orbit(_) | Self::Pan(_) | Self::Zoom(_)) {
+            unmount(&mut description.camera, &scene.geometry.bounds);
+        }
+        let up = description.camera.up();
         match self {
-            Self::Orbit(drag) => camera_aim.0 = orbited(eye, target, drag),
+            Self::Orbit(drag) => camera_aim.0 = orbited(eye, target, up, drag),
             Self::Pan(drag) => {
-                let camera = scene.camera_frustum(1.0);
+                let camera = description.camera.lens(&scene.geometry.bounds, 1.0).image;
                 let height = camera.window.size().y * camera.q(eye.distance(target));
                 let shift = (camera.pose.up * drag.y - camera.pose.right * drag.x) * height;
                 camera_aim = (eye + shift, target + shift);
@@ -41,7 +47,7 @@ impl Move {
                 }
             }
             Self::OrbitLight(drag) => {
-                light_aim = current_aim.map(|(position, target)| (orbited(position, target, -drag), target))
+                light_aim = current_aim.map(|(position, target)| (orbited(position, target, up, -drag), target))
             }
             Self::AimLight(point) => light_aim = current_aim.map(|(position, _)| (position, point)),
             Self::LightToCamera => light_aim = current_aim.and(Some((eye, target))),
@@ -56,12 +62,24 @@ impl Move {
         if let Some((position, target)) = light_aim {
             // Once it has been put somewhere, it stays there.
             let settings = &mut description.lights[description.render.light];
+            (settings.rvec, settings.tvec) = (None, None);
             settings.orbit = 0.0;
             settings.spin = 0.0;
             settings.sweep = 0.0;
             place(settings, position, target);
         }
     }
+}
+
+/// Trades a calibrated pose for a position, a target and a roll that show the same, and that can be moved.
+fn unmount(camera: &mut Camera, bounds: &Aabb) {
+    if camera.lens_keys().pose().is_none() {
+        return;
+    }
+    let (pose, (_, target)) = (camera.pose(bounds), camera.aim(bounds));
+    (camera.position, camera.target, camera.rvec, camera.tvec) = (Some(pose.position), Some(target), None, None);
+    camera.up = camera.up.or(Some(pose.up));
+    camera.roll = Pose::looking_with_up(pose.position, pose.forward, camera.up()).roll_to(pose.up).to_degrees();
 }
 
 fn place(settings: &mut Light, position: DVec3, target: DVec3) {
@@ -76,11 +94,11 @@ fn place(settings: &mut Light, position: DVec3, target: DVec3) {
 }
 
 /// Turned about `target`, and stopped short of the poles, where up would flip.
-fn orbited(position: DVec3, target: DVec3, drag: DVec2) -> DVec3 {
+fn orbited(position: DVec3, target: DVec3, up: DVec3, drag: DVec2) -> DVec3 {
     const HIGHEST: f64 = FRAC_PI_2 - 0.02;
     let offset = position - target;
-    let elevation = (offset.y / offset.length()).clamp(-1.0, 1.0).asin();
+    let elevation = (offset.dot(up) / offset.length()).clamp(-1.0, 1.0).asin();
     let climb = (elevation + drag.y * PI).clamp(-HIGHEST, HIGHEST) - elevation;
-    let right = Pose::looking_along(position, -offset).right;
-    target + DMat3::from_rotation_y(-drag.x * PI) * DMat3::from_axis_angle(right, -climb) * offset
+    let right = Pose::looking_with_up(position, -offset, up).right;
+    target + DMat3::from_axis_angle(up, -drag.x * PI) * DMat3::from_axis_angle(right, -climb) * offset
 }

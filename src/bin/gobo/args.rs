@@ -11,7 +11,7 @@ pub struct Common {
     /// A built-in scene's name, a .toml scene, or a .gltf, .glb, .obj, .stl or .ply model
     #[arg(value_hint = ValueHint::FilePath)]
     scene: Option<PathBuf>,
-    /// The picture's size [default: 1280x720]
+    /// The picture's size [default: 1280x720, or a calibrated camera's own]
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     pub size: Option<(u32, u32)>,
     /// The first projector's slide, a picture or a video; a projector is added if there is none
@@ -43,8 +43,8 @@ pub struct Moment {
 }
 
 impl Common {
-    pub fn size(&self) -> (u32, u32) {
-        self.size.unwrap_or((1280, 720))
+    pub fn size(&self, scene: &Scene) -> (u32, u32) {
+        self.size.or(scene.description().camera.pixels.map(Into::into)).unwrap_or((1280, 720))
     }
 
     pub fn source(&self) -> SceneSource {

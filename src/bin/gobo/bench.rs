@@ -28,7 +28,7 @@ pub fn run(args: &BenchArgs) -> Result<()> {
     let scene = args.common.open()?;
     let mut benchmark = Benchmark::default();
     benchmark.frames = args.frames;
-    benchmark.size = args.common.size();
+    benchmark.size = args.common.size(&scene);
     benchmark.shadow_cache = !args.no_shadow_cache;
     let progress = |done: u32| terminal::progress(&format!("frame {done} of {}", args.frames));
     let report = args.common.on_gpu(|options| match args.window {

@@ -19,7 +19,8 @@ pub struct CaptureArgs {
 pub fn run(args: &CaptureArgs) -> Result<()> {
     // SAFETY: no other thread has been started yet.
     unsafe { load_renderdoc() };
-    let (scene, (width, height)) = (args.common.open()?, args.common.size());
+    let scene = args.common.open()?;
+    let (width, height) = args.common.size(&scene);
     check_output(&args.output, &["rdc"], &scene)?;
     args.common.on_gpu(|options| {
         let mut renderer = Renderer::new(options)?;

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct RenderArgs {
-    /// Where to write the picture, or with --duration a .gif, .mp4 or .webm film
+    /// Where to write the picture, or its numbers as .npy or .exr, or with --duration a .gif, .mp4 or .webm film
     #[arg(short, long, value_name = "OUT.png")]
     output: PathBuf,
     /// Write a film of this length, from --time on
@@ -27,11 +27,16 @@ pub fn run(args: &RenderArgs) -> Result<()> {
     let scene = args.common.open()?;
     if let Some(seconds) = args.duration {
         check_output(&args.output, &["gif", "mp4", "webm"], &scene)?;
-        let shoot = Shoot { size: args.common.size(), start: args.moment.time, seconds, frames_per_second: args.fps };
+        let shoot =
+            Shoot { size: args.common.size(&scene), start: args.moment.time, seconds, frames_per_second: args.fps };
         return draw(&args.common, |renderer| shoot.run(renderer, &scene, &args.output));
     }
-    check_output(&args.output, &["png"], &scene)?;
-    let (width, height) = args.common.size();
+    check_output(&args.output, &["png", "npy", "exr"], &scene)?;
+    let (width, height) = args.common.size(&scene);
+    if args.output.extension().is_some_and(|ending| !ending.eq_ignore_ascii_case("png")) {
+        return draw(&args.common, |renderer| renderer.render_numbers(&scene, width, height, args.moment.time))?
+            .save(&args.output);
+    }
     draw(&args.common, |renderer| renderer.render(&scene, width, height, args.moment.time))?.save_png(&args.output)
 }
 

@@ -24,7 +24,7 @@ pub fn run(args: &VerifyArgs) -> Result<()> {
     let mut scene = args.common.open()?;
     args.output.iter().try_for_each(|output| check_output(output, &["png"], &scene))?;
     scene.set("render.view", "visibility")?;
-    let ((width, height), time) = (args.common.size(), args.moment.time);
+    let ((width, height), time) = (args.common.size(&scene), args.moment.time);
     let tint_view = verify::tint_view(&scene)?;
     let (plain, multisampled, tint) = render::draw(&args.common, |renderer| {
         let tint = tint_view.as_ref().map(|view| renderer.render(view, width, height, time)).transpose()?;

@@ -38,6 +38,7 @@ impl Pass for ToneMapPass {
     }
 
     unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, picture: &ImageRef) {
+        let picture = frame.targets.undistorted(picture);
         let sum = frame.targets.mean.as_ref().or(frame.targets.light_sum.as_ref()).expect("the pass has work");
         // SAFETY: the pipeline was made for this picture, and for the sum's number of samples.
         unsafe {

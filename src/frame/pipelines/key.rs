@@ -177,6 +177,7 @@ impl Constants {
         let filter = light.map_or(ShadowFilter::Pcf, |light| light.filter).number();
         self.set(constant_id::LIGHT_KIND, kind);
         self.set(constant_id::HAS_SLIDE, light.is_some_and(|light| light.has_slide));
+        self.set(constant_id::DISTORTED, light.is_some_and(|light| light.is_distorted));
         self.set(constant_id::FADES, light.is_some_and(|light| light.fades));
         self.set(constant_id::SHADOW_VIEWS, views);
         self.set(constant_id::HAS_CASCADES, light.is_some_and(|light| light.has_cascades));

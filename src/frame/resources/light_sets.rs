@@ -1,6 +1,7 @@
 //! A light is a descriptor set: its texture matrices in a uniform block, and its slide.
 //! shaders/include/light.glsl reads it.
 
+use super::lens_uniforms::LensUniforms;
 use crate::error::Result;
 use crate::gpu::{Binding, Buffer, DescriptorSet, Gpu, Place, SetLayout};
 use crate::plan::FramePlan;
@@ -20,6 +21,7 @@ pub fn set_layout(gpu: &Gpu) -> Result<SetLayout> {
     let bindings = [
         Binding::Uniforms,    // light
         Binding::Textures(1), // slidePicture
+        Binding::Uniforms,    // lightLens, which only a projector that distorts reads
     ];
     // SAFETY: the bindings are constant and valid.
     unsafe { SetLayout::new(gpu, "light set layout", &bindings) }
@@ -30,23 +32,27 @@ pub struct LightSets {
     pub sets: Vec<DescriptorSet>,
     _layout: SetLayout,
     uniforms: Buffer,
+    /// From one light's blocks to the next light's, and from its first block to its second.
     stride: usize,
+    lens_offset: usize,
 }
 
 impl LightSets {
     /// A set for each of `slides`, which have to outlive the sets' use.
     pub fn new(gpu: &Gpu, slot: usize, slides: &[vk::DescriptorImageInfo]) -> Result<Self> {
         let (size, usage) = (size_of::<LightUniforms>(), vk::BufferUsageFlags::UNIFORM_BUFFER);
-        let stride = gpu.uniform_stride(size);
+        let lens_offset = gpu.uniform_stride(size);
+        let stride = lens_offset + gpu.uniform_stride(size_of::<LensUniforms>());
         let uniforms = Buffer::new(gpu, &format!("frame {slot} lights"), stride * slides.len(), usage, Place::Stream)?;
         let layout = set_layout(gpu)?;
         let mut sets = Vec::new();
         for (index, &slide) in slides.iter().enumerate() {
             let block = uniforms.descriptor().offset((index * stride) as u64).range(size as u64);
+            let lens = block.offset(block.offset + lens_offset as u64).range(size_of::<LensUniforms>() as u64);
             // SAFETY: the buffer is owned here, and the caller vouches for the slide.
-            sets.push(unsafe { layout.new_set(&format!("frame {slot} light {index} set"), &[block], &[slide]) }?);
+            sets.push(unsafe { layout.new_set(&format!("frame {slot} light {index} set"), &[block, lens], &[slide]) }?);
         }
-        Ok(Self { sets, _layout: layout, uniforms, stride })
+        Ok(Self { sets, _layout: layout, uniforms, stride, lens_offset })
     }
 
     pub fn write(&mut self, scene: &Scene, plan: &FramePlan, atlas_size: UVec2) {
@@ -54,6 +60,8 @@ impl LightSets {
         for ((light, planned), block) in scene.lights.iter().zip(&plan.lights).zip(blocks) {
             let uniforms = LightUniforms::new(light, planned, &plan.camera, &scene.description.render, atlas_size);
             block[..size_of::<LightUniforms>()].copy_from_slice(bytemuck::bytes_of(&uniforms));
+            let lens = LensUniforms::new(&planned.lens);
+            block[self.lens_offset..][..size_of::<LensUniforms>()].copy_from_slice(bytemuck::bytes_of(&lens));
         }
     }
 }

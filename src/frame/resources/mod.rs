@@ -3,6 +3,7 @@
 pub mod atlas;
 pub mod device_assets;
 pub mod frame_set;
+pub mod lens_uniforms;
 pub mod level_indices;
 pub mod light_sets;
 pub mod materials;

@@ -5,6 +5,7 @@ use crate::assets::picture::to_srgb;
 use crate::error::Result;
 use crate::frame::options::FrameOptions;
 use crate::gpu::{Commands, Gpu, Image, ImageRef, ImageUse, Sampler};
+use crate::projection::lens::Lens;
 use crate::scene::{Scene, View};
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store, ImageUsageFlags as Usage};
 use glam::{UVec2, Vec3};
@@ -12,7 +13,10 @@ use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TargetDesc {
+    /// The picture's, unless the lens distorts.
     pub size: UVec2,
+    /// Whether the frame is drawn through a pinhole into an image of its own, which the lens pass then distorts.
+    pub is_distorted: bool,
     /// The picture's.
     pub format: vk::Format,
     pub samples: vk::SampleCountFlags,
@@ -29,18 +33,20 @@ pub struct TargetDesc {
 }
 
 impl TargetDesc {
-    pub fn new(gpu: &Gpu, scene: &Scene, options: &FrameOptions, adds_lights: bool) -> Self {
+    pub fn new(gpu: &Gpu, scene: &Scene, options: &FrameOptions, lens: &Lens, adds_lights: bool) -> Self {
         let (render, is_frugal) = (&scene.description.render, options.is_frugal(gpu));
         let wants_msaa = render.msaa.map_or(!is_frugal, |samples| samples > 1);
         let has_msaa = wants_msaa && render.view.is_shaded() || options.multisamples_numbers;
         let is_averaged = scene.area_samples() > 1 && render.view != View::ShadowMap;
+        let is_distorted = lens.distortion.is_some() && render.view != View::ShadowMap;
         let haze_shrink = if is_frugal { 4 } else { 2 };
 
         let with_stencil = vk::Format::D32_SFLOAT_S8_UINT;
         let uses = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
         let has_stencil = adds_lights && gpu.supports(with_stencil, uses);
         Self {
-            size: options.size,
+            size: if is_distorted { pinhole_size(gpu, lens, options) } else { options.size },
+            is_distorted,
             format: options.format,
             // Every device has 4 samples for colour and depth.
             samples: if has_msaa { vk::SampleCountFlags::TYPE_4 } else { vk::SampleCountFlags::TYPE_1 },
@@ -68,6 +74,24 @@ impl TargetDesc {
     }
 }
 
+/// Of the image that holds the whole field of a lens that distorts.
+fn pinhole_size(gpu: &Gpu, lens: &Lens, options: &FrameOptions) -> UVec2 {
+    /// Resampling blurs, so a still is drawn this much finer than it is shown.
+    const FINER: f64 = 1.5;
+    /// A fisheye's field is many times its image. It gets this many pixels, or half as many again as the picture has.
+    const MOST_PIXELS: f64 = 8e6;
+    let (size, finer) = (options.size.as_dvec2(), if options.is_frugal(gpu) { 1.0 } else { FINER });
+    let wanted = finer * size * lens.field.window.size() / lens.image.window.size();
+    let most_pixels = if options.is_live {
+        2.0 * finer * finer * size.element_product()
+    } else {
+        MOST_PIXELS.max(1.5 * size.element_product())
+    };
+    let scale =
+        (most_pixels / wanted.element_product()).sqrt().min(f64::from(gpu.max_image_side()) / wanted.max_element());
+    (wanted * scale.min(1.0)).as_uvec2().max(UVec2::ONE)
+}
+
 /// Half floats lose a little with each frame that is mixed in, so whole ones are better where they can be blended.
 fn mean_format(gpu: &Gpu) -> vk::Format {
     let precise = vk::Format::R32G32B32A32_SFLOAT;
@@ -83,6 +107,8 @@ pub struct Targets {
     multisampled: Option<Image>,
     pub light_sum: Option<ReadableTarget>,
     pub mean: Option<ReadableTarget>,
+    /// Takes the place of the picture until the lens pass.
+    pub pinhole: Option<ReadableTarget>,
 }
 
 impl Targets {
@@ -107,6 +133,17 @@ impl Targets {
         } else if desc.has_msaa() {
             multisampled = Some(image("multisampled colour", desc.format, Usage::COLOR_ATTACHMENT)?);
         }
+        let mut pinhole = None;
+        if desc.is_distorted {
+            pinhole = Some(ReadableTarget::new(
+                gpu,
+                "pinhole picture",
+                desc.size,
+                desc.format,
+                vk::SampleCountFlags::TYPE_1,
+                nearest,
+            )?);
+        }
         let mut contact_depth = None;
         if desc.has_contact {
             let usage = Usage::DEPTH_STENCIL_ATTACHMENT | Usage::SAMPLED;
@@ -116,7 +153,12 @@ impl Targets {
         // crash on a multisampled colour image that comes after a multisampled stencil.
         let read = if desc.haze_shrink.is_some() { Usage::SAMPLED } else { Usage::empty() };
         let depth = image("camera depth", desc.depth_format, Usage::DEPTH_STENCIL_ATTACHMENT | read)?;
-        Ok(Self { desc, depth: Arc::new(depth), contact_depth, multisampled, light_sum, mean })
+        Ok(Self { desc, depth: Arc::new(depth), contact_depth, multisampled, light_sum, mean, pinhole })
+    }
+
+    /// What the passes before the lens pass draw into.
+    pub fn undistorted<'a>(&'a self, picture: &'a ImageRef) -> &'a ImageRef {
+        self.pinhole.as_ref().map_or(picture, |pinhole| &pinhole.image)
     }
 
     /// Begins rendering, with colour cleared to `background` and depth to the far plane.
@@ -159,6 +201,7 @@ impl Targets {
 
     /// The colour attachment, and after it the image that it is resolved to, if any.
     fn colors<'a>(&'a self, picture: &'a ImageRef) -> Vec<&'a ImageRef> {
+        let picture = self.undistorted(picture);
         match (&self.light_sum, &self.multisampled) {
             (Some(sum), _) => vec![&sum.image],
             (None, Some(multisampled)) => vec![multisampled, picture],
@@ -193,7 +236,7 @@ impl Targets {
             .store_op(if_kept);
         let colors = [color];
         let mut rendering = vk::RenderingInfo::default()
-            .render_area(picture.area())
+            .render_area(self.depth.area())
             .layer_count(1)
             .color_attachments(&colors)
             .depth_attachment(&depth);
@@ -203,7 +246,7 @@ impl Targets {
         // SAFETY: passed on to the caller.
         unsafe {
             commands.device().cmd_begin_rendering(commands.raw(), &rendering);
-            commands.set_viewport(picture.area());
+            commands.set_viewport(self.depth.area());
         }
     }
 

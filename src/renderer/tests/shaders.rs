@@ -9,6 +9,7 @@ use crate::frame::passes::haze::HazeConstants;
 use crate::frame::pipelines::declared::FramePipelines;
 use crate::frame::pipelines::key::{Constants, PipelineKey, shader};
 use crate::frame::resources::frame_set::FrameUniforms;
+use crate::frame::resources::lens_uniforms::LensUniforms;
 use crate::frame::resources::light_sets::{LightUniforms, ViewUniforms};
 use crate::frame::resources::materials::{MaterialUniforms, UvMapping};
 use crate::gpu::Gpu;
@@ -36,6 +37,8 @@ fn uniform_structs_have_the_layout_of_the_compiled_shaders() {
     check!(module, "ShadowView", ViewUniforms, texture_matrix tile region texel_right texel_size texel_up rounding_error depth_range widest_penumbra depth_scale has_glass);
     check!(module, "Material", MaterialUniforms, base_color emissive cutoff metallic roughness normal_scale occlusion_strength transmission mappings);
     check!(module, "UvMapping", UvMapping, u_row v_row offset);
+    let grid = parse(shader!("lens/grid.vert"));
+    check!(grid, "Lens", LensUniforms, field image numerator denominator tangential widest is_fisheye);
     check!(haze, "Haze", HazeConstants, background density top_left per_pixel depth_range last_pixel forward scale farthest shrink has_linear_depth);
 
     let definition =
@@ -161,6 +164,7 @@ fn every_pipeline_is_given_each_constant_that_its_shaders_read() {
         let mut keys: HashSet<PipelineKey> = HashSet::new();
         let mut variants: Vec<String> = View::all().iter().map(|view| format!("render.view={view}")).collect();
         variants.push("study.depth=linear study.coordinates=eye study.frusta=true render.msaa=1".into());
+        variants.push("camera.pixels=16,9 camera.focal=20,20 camera.distortion=[0.1]".into());
         variants.push("render.environment=builtin:sky".into());
         for (name, _) in Scene::builtins() {
             let scene = Scene::open(name).unwrap();

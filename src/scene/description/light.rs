@@ -1,10 +1,11 @@
 //! The keys of `[[light]]`.
 
+use super::lens_keys::LensKeys;
 use super::values::{Color, Source};
 use crate::assets::Picture;
 use crate::scene::choices::{Fit, LightKind};
 use crate::scene::filter::ShadowFilter;
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, UVec2};
 use serde::{Deserialize, Serialize};
 
 /// A projector, spot, sun or point light: `[[light]]` in a scene file. A key that does not apply to its kind is ignored.
@@ -33,6 +34,22 @@ pub struct Light {
     pub aspect: Option<f64>,
     /// A projector's lens shift, right and up, in picture widths and heights.
     pub shift: DVec2,
+    /// The width and height of a calibrated projector's image. A slide of any other size is scaled to it.
+    /// These keys follow OpenCV: x is right, y is down, z is forward, and the first pixel's centre is (0, 0).
+    pub pixels: Option<UVec2>,
+    /// fx and fy, in those pixels, in place of `fov`, `aspect` and `shift`.
+    pub focal: Option<DVec2>,
+    /// cx and cy, which may lie outside the image. The default is its middle.
+    pub center: Option<DVec2>,
+    /// The first so many of k1, k2, p1, p2, k3, k4, k5 and k6.
+    pub distortion: Vec<f64>,
+    /// Whether the lens follows OpenCV's fisheye model. `distortion` is then its k1 to k4.
+    pub fisheye: bool,
+    /// The rotation from the world to the lens, as a vector in radians. With `tvec`, it takes the place of
+    /// `position` and `target`.
+    pub rvec: Option<DVec3>,
+    /// The translation from the world to the lens.
+    pub tvec: Option<DVec3>,
     /// Multiplies the slide.
     #[serde(alias = "colour")]
     pub color: Color,
@@ -88,6 +105,13 @@ impl Default for Light {
             slide: None,
             aspect: None,
             shift: DVec2::ZERO,
+            pixels: None,
+            focal: None,
+            center: None,
+            distortion: Vec::new(),
+            fisheye: false,
+            rvec: None,
+            tvec: None,
             color: Color(DVec3::ONE),
             intensity: 1.0,
             throw: None,
@@ -148,6 +172,11 @@ impl Light {
     #[must_use]
     pub fn with_intensity(self, intensity: f64) -> Self {
         Self { intensity, ..self }
+    }
+
+    pub(crate) fn lens_keys(&self) -> LensKeys<'_> {
+        let Self { pixels, focal, center, fisheye, rvec, tvec, .. } = *self;
+        LensKeys { pixels, focal, center, distortion: &self.distortion, fisheye, rvec, tvec }
     }
 }
 

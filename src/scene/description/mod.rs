@@ -1,6 +1,7 @@
 //! A scene as plain data: a field for each key of its file, and a file for each table.
 
 mod camera;
+mod lens_keys;
 mod light;
 mod object;
 mod render;
@@ -8,6 +9,7 @@ mod switches;
 mod values;
 
 pub use camera::Camera;
+pub use lens_keys::LensKeys;
 pub use light::{Bias, Light};
 pub use object::Object;
 pub use render::RenderSettings;

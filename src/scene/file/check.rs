@@ -4,7 +4,7 @@ use super::Problem;
 use crate::assets::limits;
 use crate::assets::limits::LARGEST_LENGTH;
 use crate::assets::model::Part;
-use crate::scene::description::{Camera, Description, Light, Object, RenderSettings, Source};
+use crate::scene::description::{Camera, Description, LensKeys, Light, Object, RenderSettings, Source};
 use glam::DVec3;
 use std::ops::RangeInclusive;
 
@@ -56,6 +56,8 @@ fn render_keys(render: &RenderSettings, lights: usize) -> Checked {
 
 fn camera_keys(camera: &Camera) -> Checked {
     check_aim(camera.position, camera.target)?;
+    lens_keys(&camera.lens_keys())?;
+    direction(".up", camera.up)?;
     within(".fov", [camera.fov], FOV)?;
     within(".roll", [camera.roll], DEGREES)?;
     within(".orthographic", camera.orthographic, LENGTH)
@@ -63,12 +65,8 @@ fn camera_keys(camera: &Camera) -> Checked {
 
 fn light_keys(light: &Light) -> Checked {
     check_aim(light.position, light.target)?;
-    within(".direction", coordinates(light.direction), COORDINATE)?;
-    require(
-        ".direction",
-        light.direction.is_none_or(|way| LENGTH.contains(&way.abs().max_element())),
-        "must not be zero",
-    )?;
+    lens_keys(&light.lens_keys())?;
+    direction(".direction", light.direction)?;
     within(".fov", [light.fov], FOV)?;
     within(".inner_fov", light.inner_fov, 0.0..=179.0)?;
     within(".aspect", light.aspect, 0.001..=1000.0)?;
@@ -117,6 +115,37 @@ fn object_keys(object: &Object) -> Checked {
         model.parts.iter().try_for_each(check_part)?;
     }
     require(".divide", object.divide.is_none() || object.texture.is_some(), "needs a `texture` to look up")
+}
+
+fn lens_keys(lens: &LensKeys<'_>) -> Checked {
+    within(".pixels", lens.pixels.iter().flat_map(|pixels| pixels.as_dvec2().to_array()), 1.0..=1e6)?;
+    within(".focal", lens.focal.iter().flat_map(|focal| focal.to_array()), 1e-3..=1e9)?;
+    within(".center", lens.center.iter().flat_map(|center| center.to_array()), -1e7..=1e7)?;
+    within(".distortion", lens.distortion.iter().copied(), -1e6..=1e6)?;
+    within(".rvec", coordinates(lens.rvec), -1e3..=1e3)?;
+    within(".tvec", coordinates(lens.tvec), COORDINATE)?;
+    let (most, names) = if lens.fisheye {
+        (4, "has at most k1 to k4 for a fisheye")
+    } else {
+        (8, "has at most k1, k2, p1, p2, k3, k4, k5 and k6")
+    };
+    require(".distortion", lens.distortion.len() <= most, names)?;
+    require(
+        ".focal",
+        lens.focal.is_none() || lens.pixels.is_some(),
+        "needs `pixels`, the size of the image that it is measured in",
+    )?;
+    for (key, is_given) in
+        [(".center", lens.center.is_some()), (".distortion", !lens.distortion.is_empty()), (".fisheye", lens.fisheye)]
+    {
+        require(key, !is_given || lens.focal.is_some(), "needs `focal` and `pixels`")?;
+    }
+    Ok(())
+}
+
+fn direction(key: &str, way: Option<DVec3>) -> Checked {
+    within(key, coordinates(way), COORDINATE)?;
+    require(key, way.is_none_or(|way| LENGTH.contains(&way.abs().max_element())), "must not be zero")
 }
 
 /// The readers see to the materials of files.

@@ -6,7 +6,7 @@ use crate::scene::description::{Camera, Color, Light};
 
 pub fn camera(own: RigCamera) -> Camera {
     let RigCamera { position, target, roll, fov, orthographic } = own;
-    Camera { position: Some(position), target: Some(target), roll, fov, orthographic }
+    Camera { position: Some(position), target: Some(target), roll, fov, orthographic, ..Camera::default() }
 }
 
 pub fn light(own: RigLight) -> Light {

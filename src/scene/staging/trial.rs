@@ -30,7 +30,7 @@ impl<'a> Trial<'a> {
 
     /// The points that the camera sees, each with the normal of the side that it sees.
     fn seen_by(&self, camera: &Camera) -> Vec<(DVec3, DVec3)> {
-        let frustum = camera.frustum(&self.geometry.bounds, f64::from(RAYS_ACROSS) / f64::from(RAYS_DOWN));
+        let frustum = camera.lens(&self.geometry.bounds, f64::from(RAYS_ACROSS) / f64::from(RAYS_DOWN)).field;
         let hit = |index: u32| {
             let cell = dvec2((index % RAYS_ACROSS).into(), (index / RAYS_ACROSS).into()) + 0.5;
             let on_window =
@@ -45,7 +45,7 @@ impl<'a> Trial<'a> {
 
     pub fn sees_anything(&self, camera: &Camera) -> bool {
         // Rays pass through glass, and between wires.
-        let planes = camera.frustum(&self.geometry.bounds, 16.0 / 9.0).planes(0.0);
+        let planes = camera.lens(&self.geometry.bounds, 16.0 / 9.0).field.planes(0.0);
         let mut objects = self.geometry.instances.iter().zip(&self.geometry.rest.objects);
         let shows_anyway = objects.any(|(instance, object)| match object.cuboid.side_of(&planes) {
             Side::Outside => false,

@@ -4,12 +4,14 @@
 //! the renderer. Scored are the pixels whose triangle faces the camera, and the light with
 //! N.L > 0.1.
 
+mod calibrated;
 mod optics;
 mod truth;
 
 use crate::assets::Picture;
 use crate::assets::picture::to_srgb;
 use crate::error::{Result, ensure};
+use crate::scene::light::aspect_of;
 use crate::scene::{Scene, View};
 use glam::{DVec2, Vec3, dvec2};
 use serde::Serialize;
@@ -76,7 +78,7 @@ pub fn tint_view(scene: &Scene) -> Result<Option<Scene>> {
     let Some(light) = scene.lights.get(chosen).filter(|_| scene.has_tint()) else { return Ok(None) };
     let settings = &mut description.lights[chosen];
     settings.slide = None;
-    settings.aspect = settings.aspect.or(light.slide.as_ref().map(|slide| slide.picture.aspect()));
+    settings.aspect = Some(aspect_of(&light.settings, light.slide.as_ref()));
     description.render.view = View::Slide;
     plain.replace(description)?;
     Ok(Some(plain))

@@ -1,15 +1,17 @@
 //! The camera's rays and the light's beam, from first principles and with no matrices.
 //! Points are relative to the camera.
 
+use super::calibrated::Calibrated;
 use crate::scene::Scene;
 use crate::scene::choices::LightKind;
-use crate::scene::light::ResolvedLight;
+use crate::scene::light::{ResolvedLight, aspect_of};
 use glam::{DVec2, DVec3, dvec2};
 
 /// Right, up and forward.
-fn axes(position: DVec3, target: DVec3, roll_degrees: f64) -> [DVec3; 3] {
+fn axes(position: DVec3, target: DVec3, up: DVec3, roll_degrees: f64) -> [DVec3; 3] {
     let forward = (target - position).normalize();
-    let right = forward.cross(if forward.y.abs() > 0.9999 { DVec3::NEG_Z } else { DVec3::Y }).normalize();
+    let straight_up = if up.z.abs() < 0.9 { DVec3::NEG_Z } else { DVec3::Y };
+    let right = forward.cross(if forward.dot(up).abs() > 0.9999 { straight_up } else { up }).normalize();
     let (up, (sine, cosine)) = (right.cross(forward), roll_degrees.to_radians().sin_cos());
     [right * cosine - up * sine, up * cosine + right * sine, forward]
 }
@@ -17,30 +19,37 @@ fn axes(position: DVec3, target: DVec3, roll_degrees: f64) -> [DVec3; 3] {
 pub struct Eye {
     pub position: DVec3,
     axes: [DVec3; 3],
-    center: (f64, f64),
+    size: DVec2,
     /// The size of a pixel: at depth 1, or for an orthographic camera at any depth.
     pitch: f64,
     is_orthographic: bool,
+    calibrated: Option<Calibrated>,
 }
 
 impl Eye {
     pub fn new(scene: &Scene, width: usize, height: usize) -> Self {
         let camera = &scene.description.camera;
         let (position, target) = camera.aim(&scene.geometry.bounds);
+        let (keys, calibrated) = (camera.lens_keys(), Calibrated::new(&camera.lens_keys()));
         Self {
             position,
-            axes: axes(position, target, camera.roll),
-            center: (width as f64 / 2.0, height as f64 / 2.0),
+            axes: axes(position, target, keys.pose().map_or(camera.up(), |pose| pose.up), camera.roll),
+            size: dvec2(width as f64, height as f64),
             pitch: camera.orthographic.unwrap_or(2.0 * (camera.fov.to_radians() / 2.0).tan()) / height as f64,
-            is_orthographic: camera.orthographic.is_some(),
+            is_orthographic: camera.orthographic.is_some() && calibrated.is_none(),
+            calibrated,
         }
     }
 
-    /// The origin and direction of the ray through a place in the picture, in pixels.
-    pub fn ray(&self, place: DVec2) -> (DVec3, DVec3) {
+    /// The origin and direction of the ray through a place in the picture, in pixels. `None` if no ray lands there.
+    pub fn ray(&self, place: DVec2) -> Option<(DVec3, DVec3)> {
+        let tangents = match &self.calibrated {
+            Some(lens) => lens.ray(place / self.size)?,
+            None => (place - self.size / 2.0) * self.pitch,
+        };
         let [right, up, forward] = self.axes;
-        let across = (right * (place.x - self.center.0) - up * (place.y - self.center.1)) * self.pitch;
-        if self.is_orthographic { (across, forward) } else { (DVec3::ZERO, (forward + across).normalize()) }
+        let across = right * tangents.x - up * tangents.y;
+        Some(if self.is_orthographic { (across, forward) } else { (DVec3::ZERO, (forward + across).normalize()) })
     }
 }
 
@@ -48,12 +57,14 @@ pub struct Beam<'a> {
     light: &'a ResolvedLight,
     position: DVec3,
     axes: [DVec3; 3],
+    calibrated: Option<Calibrated>,
 }
 
 impl<'a> Beam<'a> {
     pub fn new(light: &'a ResolvedLight, eye: DVec3, time: f64) -> Self {
-        let (position, target) = light.aim(time);
-        Self { light, position: position - eye, axes: axes(position, target, light.settings.roll) }
+        let (position, target, up) = light.aim(time);
+        let calibrated = Calibrated::new(&light.settings.lens_keys());
+        Self { light, position: position - eye, axes: axes(position, target, up, light.settings.roll), calibrated }
     }
 
     /// The direction and the distance to a point of the source: a unit disc that faces `point`.
@@ -76,11 +87,14 @@ impl<'a> Beam<'a> {
                 LightKind::Sun | LightKind::Point => true,
                 LightKind::Spot => depth > 0.0 && across.length() < 1.0,
                 LightKind::Projector => {
-                    let aspect = settings
-                        .aspect
-                        .or(self.light.slide.as_ref().map(|slide| slide.picture.aspect()))
-                        .unwrap_or(1.0);
-                    depth > 0.0 && (across / dvec2(aspect, 1.0) - 2.0 * settings.shift).abs().max_element() < 1.0
+                    depth > 0.0
+                        && match &self.calibrated {
+                            Some(lens) => lens.shows(dvec2(x, -y) / depth),
+                            None => {
+                                let aspect = aspect_of(settings, self.light.slide.as_ref());
+                                (across / dvec2(aspect, 1.0) - 2.0 * settings.shift).abs().max_element() < 1.0
+                            }
+                        }
                 }
             }
     }

@@ -51,7 +51,7 @@ impl<'a> Oracle<'a> {
 
     /// At a place in the picture, in pixels from its top left corner.
     pub fn at(&self, place: DVec2) -> Truth {
-        let (origin, direction) = self.eye.ray(place);
+        let Some((origin, direction)) = self.eye.ray(place) else { return Truth::default() };
         let Some((point, normal)) = self.tracer.first_hit(origin, direction) else { return Truth::default() };
         let (to_light, _) = self.beam.toward_light(point, DVec2::ZERO);
         let is_front = normal.dot(direction) < 0.0;

@@ -9,7 +9,9 @@ use super::actions::{Action, HELP};
 use super::display::Display;
 use super::painter::Overlay;
 use super::session::Session;
+use crate::projection::frustum::DepthRange;
 use crate::scene::View;
+use crate::study::legend;
 use egui::{Align2, Color32, Context, Frame, Modifiers, PointerButton, Ui, Vec2, Window};
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -92,7 +94,7 @@ impl Panel {
                 .anchor(Align2::CENTER_CENTER, Vec2::ZERO)
                 .auto_sized()
                 .show(ui, help);
-            messages(ui, session, &self.progress);
+            messages(ui, session, &self.progress, display.renderer.stats.shown_depths);
         });
         self.input(&display.window).handle_platform_output(&display.window, output.platform_output);
         self.overlay.primitives = self.context.tessellate(output.shapes, output.pixels_per_point);
@@ -141,7 +143,7 @@ fn help(ui: &mut Ui) {
     });
 }
 
-fn messages(context: &Context, session: &mut Session, progress: &[String]) {
+fn messages(context: &Context, session: &mut Session, progress: &[String], shown_depths: Option<DepthRange>) {
     session.notice.take_if(|(_, since)| since.elapsed() > Duration::from_secs(5));
     let view = session.scene.description.render.view;
     if view == View::Final && progress.is_empty() && session.notice.is_none() && session.error.is_none() {
@@ -167,6 +169,15 @@ fn messages(context: &Context, session: &mut Session, progress: &[String]) {
             }
             if view != View::Final {
                 ui.strong(format!("{view}: {}", view.caption()));
+            }
+            if let Some(depths) = shown_depths {
+                ui.horizontal(|ui| {
+                    for (share, label) in [0.0, 0.5, 1.0].into_iter().zip(legend::labels(depths)) {
+                        let [red, green, blue] = legend::ramp(share);
+                        egui::color_picker::show_color(ui, Color32::from_rgb(red, green, blue), Vec2::new(24.0, 12.0));
+                        ui.label(label);
+                    }
+                });
             }
         });
     });

@@ -23,7 +23,7 @@ pub fn camera(root: &Root, nodes: &[(&Node, DAffine3)], bounds: &Aabb) -> Result
         let camera = RigCamera {
             position,
             target,
-            roll: up.dot(level.right).atan2(up.dot(level.up)).to_degrees(),
+            roll: level.roll_to(up).to_degrees(),
             fov: source.perspective.as_ref().map_or(50.0, |lens| f64::from(lens.yfov).to_degrees()),
             orthographic: source
                 .orthographic

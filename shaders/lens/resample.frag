@@ -1,0 +1,37 @@
+#version 450
+// Reads the pinhole's picture between its pixels. It blends by hand, since not every device can filter whole floats.
+
+#include "include/shared.glsl"
+#include "lens/shared.glsl"
+
+layout(constant_id = 50) const uint RESAMPLING = RESAMPLE_BILINEAR;
+
+layout(set = PICTURE_SET, binding = 0) uniform sampler2D pinhole;
+layout(location = 0) in vec2 vInField;
+layout(location = 0) out vec4 outColor;
+
+// Four depths that lie in one plane twist by less than this share. At an edge they twist, or they differ by more than the second.
+const float MOST_TWIST = 1e-3, MOST_SPREAD = 0.02;
+
+vec4 texel(ivec2 place) {
+    return texelFetch(pinhole, clamp(place, ivec2(0), textureSize(pinhole, 0) - 1), 0);
+}
+
+void main() {
+    vec2 place = vInField * vec2(textureSize(pinhole, 0));
+    outColor = texel(ivec2(place));
+    if (RESAMPLING == RESAMPLE_NEAREST) return;
+
+    ivec2 first = ivec2(floor(place - 0.5));
+    vec2 share = fract(place - 0.5);
+    mat4 four = mat4(texel(first), texel(first + ivec2(1, 0)), texel(first + ivec2(0, 1)), texel(first + 1));
+    vec4 weights = vec4(1.0 - share.x, share.x, 1.0 - share.x, share.x) * vec4(1.0 - share.yy, share.yy);
+    if (RESAMPLING == RESAMPLE_BILINEAR) {
+        outColor = four * weights;
+        return;
+    }
+    // Across a plane, it is 1 / depth that is linear in the picture. Across an edge, the nearest depth stands.
+    vec4 depths = transpose(four)[0], inverses = outColor.r / max(depths, 1e-30);
+    bool isPlane = abs(inverses.x - inverses.y - inverses.z + inverses.w) < MOST_TWIST;
+    if (outColor.r > 0.0 && isPlane && all(lessThan(abs(inverses - 1.0), vec4(MOST_SPREAD)))) outColor.rgb /= dot(inverses, weights);
+}
