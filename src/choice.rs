@@ -18,9 +18,12 @@ pub trait Choice: Copy + PartialEq + 'static {
 
 /// Words that point from a misspelling to the nearest of `valid`.
 pub fn suggestion(misspelt: &str, valid: &[&str]) -> String {
+    format!("did you mean `{}`? (one of: {})", nearest(misspelt, valid), valid.join(", "))
+}
+
+pub fn nearest<'a>(misspelt: &str, valid: &[&'a str]) -> &'a str {
     let distance = |name: &&&str| strsim::damerau_levenshtein(&misspelt.chars().take(40).collect::<String>(), name);
-    let nearest = valid.iter().min_by_key(distance).copied().unwrap_or_default();
-    format!("did you mean `{nearest}`? (one of: {})", valid.join(", "))
+    valid.iter().min_by_key(distance).copied().unwrap_or_default()
 }
 
 macro_rules! choices {

@@ -42,6 +42,7 @@ mod tools;
 mod viewer;
 
 pub use assets::Picture;
+pub use assets::cameras::{Cameras, Photo};
 pub use assets::material::{AlphaMode, Divide, Material, TextureSlot};
 pub use assets::mesh::Mesh;
 pub use assets::mesh_data::MeshData;

@@ -3,6 +3,7 @@
 
 pub mod animation;
 pub mod builtin;
+pub mod cameras;
 pub mod environment;
 mod hull;
 pub mod import;

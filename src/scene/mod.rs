@@ -13,6 +13,7 @@ pub(crate) mod light;
 pub(crate) mod motion;
 mod moves;
 pub(crate) mod open;
+mod photos;
 pub(crate) mod revision;
 mod save;
 pub(crate) mod slide;
@@ -23,6 +24,7 @@ pub(crate) mod trace;
 pub use choices::View;
 pub use open::SceneSource;
 
+use crate::assets::cameras::Cameras;
 use crate::assets::environment::Environment;
 use crate::assets::import::{AssetCache, Loader, Progress};
 use crate::assets::limits;
@@ -50,6 +52,7 @@ pub struct Scene {
     /// Made anew whenever one of them changes.
     pub(crate) lights: Arc<[ResolvedLight]>,
     pub(crate) environment: Option<Arc<Environment>>,
+    pub(crate) cameras: Option<Arc<Cameras>>,
     /// Made anew by every change.
     pub(crate) revision: Revision,
     assets: AssetCache,
@@ -100,6 +103,11 @@ impl Scene {
         self.replace(changed.map_err(|problem| problem.located(&self.name, ""))?)
     }
 
+    /// Those that it was [opened with](SceneSource::with_cameras).
+    pub fn cameras(&self) -> Option<&Cameras> {
+        self.cameras.as_deref()
+    }
+
     /// What was skipped or replaced while loading.
     pub fn warnings(&self) -> &[String] {
         &self.assets.warnings
@@ -120,7 +128,7 @@ impl Scene {
     pub fn replace(&mut self, description: Description) -> Result<()> {
         let geometry = (description.objects == self.description.objects).then(|| self.geometry.clone());
         let replaced = Self::load(&self.name, description, self.assets.clone(), geometry, &|_| {});
-        *self = replaced.map_err(|problem| problem.located(&self.name, ""))?;
+        *self = Self { cameras: self.cameras.clone(), ..replaced.map_err(|problem| problem.located(&self.name, ""))? };
         Ok(())
     }
 
@@ -150,6 +158,7 @@ impl Scene {
             geometry,
             lights: lights.into(),
             environment,
+            cameras: None,
             revision: Revision::next(),
             assets: loader.assets,
         };

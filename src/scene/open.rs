@@ -1,13 +1,15 @@
 //! From what the user typed to a scene.
 
 use super::choices::LightKind;
-use super::description::{Description, Light};
+use super::description::{Camera, Description, Light};
 use super::{Scene, builtin_scenes, file, staging};
+use crate::assets::cameras::Cameras;
 use crate::assets::import::{AssetCache, Loader, ModelFormat};
 use crate::assets::{builtin, import, limits};
 use crate::choice::suggestion;
 use crate::error::{Context, Result, ensure, fail};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// Where a scene comes from, and what to change in it: all that is needed to open it again.
 #[derive(Clone, Debug)]
@@ -15,6 +17,10 @@ pub struct SceneSource {
     pub(crate) name: PathBuf,
     pub(crate) slide: Option<PathBuf>,
     pub(crate) overrides: Vec<(String, String)>,
+    is_staged: bool,
+    pub(crate) cameras: Option<Arc<Cameras>>,
+    /// The name of the photograph to look through.
+    pub(crate) camera: Option<String>,
 }
 
 impl Default for SceneSource {
@@ -27,13 +33,38 @@ impl Default for SceneSource {
 impl SceneSource {
     /// A built-in scene's name, a `.toml` scene, or a glTF, OBJ, STL or PLY model.
     pub fn new(name_or_path: impl Into<PathBuf>) -> Self {
-        Self { name: name_or_path.into(), slide: None, overrides: Vec::new() }
+        Self {
+            name: name_or_path.into(),
+            slide: None,
+            overrides: Vec::new(),
+            is_staged: true,
+            cameras: None,
+            camera: None,
+        }
     }
 
     /// Puts this picture in the first projector, and adds a projector if there is none.
     #[must_use]
     pub fn with_slide(self, picture: impl Into<PathBuf>) -> Self {
         Self { slide: Some(picture.into()), ..self }
+    }
+
+    /// Leaves a bare model in its own coordinates, with no floor and no backdrop.
+    #[must_use]
+    pub fn unstaged(self) -> Self {
+        Self { is_staged: false, ..self }
+    }
+
+    /// Adds the cameras of the model's photographs, and leaves it [unstaged](Self::unstaged).
+    #[must_use]
+    pub fn with_cameras(self, cameras: Cameras) -> Self {
+        Self { cameras: Some(Arc::new(cameras)), ..self.unstaged() }
+    }
+
+    /// Looks through one of those cameras, which is named as for [`Cameras::find`].
+    #[must_use]
+    pub fn with_camera(self, name: &str) -> Self {
+        Self { camera: Some(name.into()), ..self }
     }
 
     /// Changes a key, as [`Scene::set`] does. The changes are checked together, after the last.
@@ -48,6 +79,10 @@ impl SceneSource {
         let name = self.name.display().to_string();
         let mut loader = Loader { assets: AssetCache::new(self.name.parent().unwrap_or(&self.name)), progress };
         let (text, mut description) = self.describe(&name, &mut loader)?;
+        if let Some(wanted) = &self.camera {
+            let Some(cameras) = &self.cameras else { fail!("{name}: there are no cameras to find `{wanted}` among") };
+            description.camera = Camera { up: Some(cameras.up()), ..cameras.photos()[cameras.find(wanted)?].camera() };
+        }
         if let Some(slide) = &self.slide {
             set_slide(&mut description, slide)?;
         }
@@ -55,7 +90,8 @@ impl SceneSource {
             let changed = file::apply_overrides(&description, &self.overrides, &loader.assets.folder);
             description = changed.map_err(|problem| problem.located(&name, ""))?;
         }
-        Scene::load(&name, description, loader.assets, None, progress).map_err(|problem| {
+        let loaded = Scene::load(&name, description, loader.assets, None, progress);
+        loaded.map(|scene| Scene { cameras: self.cameras.clone(), ..scene }).map_err(|problem| {
             // The file's line would mislead where the value is not the file's.
             let is_overridden = self.overrides.iter().any(|(key, _)| problem.concerns(key))
                 || (self.slide.is_some() && problem.concerns("slide"));
@@ -74,7 +110,11 @@ impl SceneSource {
             text
         } else if ModelFormat::of(&self.name).is_some() {
             let file_name = self.name.file_name().unwrap_or_default().to_string_lossy();
-            return Ok((String::new(), staging::staged(&file_name, self.slide.is_some(), loader)?));
+            let description = match self.is_staged {
+                true => staging::staged(&file_name, self.slide.is_some(), loader)?,
+                false => staging::scan::staged(&file_name, self.slide.is_some(), self.cameras.as_deref(), loader)?,
+            };
+            return Ok((String::new(), description));
         } else if let Some(advice) = ModelFormat::advice(&self.name) {
             fail!("{name}: {advice}")
         } else if self.name.extension().is_none() && !self.name.exists() {

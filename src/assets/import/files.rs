@@ -1,9 +1,9 @@
 //! Finding and reading files, and making text of their bytes.
 
-use crate::assets::limits::Limit;
-use crate::error::{Error, Result, ensure};
+use crate::assets::limits::{FILE_BYTES, Limit};
+use crate::error::{Context, Error, Result, ensure};
 use std::fs;
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Component, Path, PathBuf};
 
 /// The file that `name` means from `folder`. Failing the exact name, it is read as Windows would
@@ -47,6 +47,32 @@ pub fn read(path: &Path, limit: &Limit) -> Result<Vec<u8>> {
     let length = length(path)?;
     limit.check(length)?;
     first_bytes(path, length)
+}
+
+/// A regular file, and its length.
+pub fn open(path: &Path) -> Result<(fs::File, u64)> {
+    let length = length(path)?;
+    Ok((fs::File::open(path).map_err(plain)?, length))
+}
+
+/// Calls `each` with every line of a text, and adds the file and the line to its errors. A plain UTF-8 file is never
+/// held whole, since one with every keypoint of a reconstruction can be gigabytes long.
+pub fn for_each_line(path: &Path, mut each: impl FnMut(&str) -> Result<()>) -> Result<()> {
+    let (file, length) = open(path).context(path.display())?;
+    let is_wide = head(path).context(path.display())?.contains(&0);
+    let (mut file, mut bytes, mut number) = (BufReader::new(file), Vec::new(), 0);
+    loop {
+        bytes.clear();
+        let mut limited = file.by_ref().take(FILE_BYTES.most.min(length));
+        let count = if is_wide { limited.read_to_end(&mut bytes) } else { limited.read_until(b'\n', &mut bytes) };
+        if count.context(path.display())? == 0 {
+            return Ok(());
+        }
+        for line in text(&bytes).lines() {
+            number += 1;
+            each(line).context(format_args!("{}, line {number}", path.display()))?;
+        }
+    }
 }
 
 /// Enough to tell its format by.

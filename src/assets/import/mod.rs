@@ -1,9 +1,9 @@
 //! Reading models and pictures as people have them.
 
-mod files;
+pub mod files;
 mod gltf;
 mod obj;
-mod pictures;
+pub mod pictures;
 mod ply;
 mod polygons;
 mod stl;

@@ -37,11 +37,24 @@ pub enum Colors {
 
 /// `admit` hears the number of pixels before any is decoded, and may refuse them.
 pub fn decode(name: &str, bytes: &[u8], colors: Colors, admit: impl FnOnce(u64) -> Result<()>) -> Result<Picture> {
+    decode_turning(name, bytes, colors, &|_| true, admit)
+}
+
+/// Is told a picture's stored size, and says whether to apply its EXIF orientation.
+pub type Turns<'a> = &'a dyn Fn(UVec2) -> bool;
+
+pub fn decode_turning(
+    name: &str,
+    bytes: &[u8],
+    colors: Colors,
+    turns: Turns<'_>,
+    admit: impl FnOnce(u64) -> Result<()>,
+) -> Result<Picture> {
     let picture = guarded(|| {
         if bytes.starts_with(KTX2_MAGIC) {
             return basis(bytes, admit);
         }
-        let (image, profile) = common(name, bytes, admit)?;
+        let (image, profile) = common(name, bytes, turns, admit)?;
         let (width, height) = (image.width(), image.height());
         let mut rgba = match image {
             DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_) => {
@@ -70,7 +83,7 @@ pub fn radiance(name: &str, bytes: &[u8]) -> Result<Radiance> {
             |at: UVec2| Vec3::from([0, 1, 2].map(|channel| linear[usize::from(picture.pixel(at.x, at.y)[channel])]));
         return Ok(Radiance::resampled(picture.size, Radiance::FULL_SIZE, pixel));
     }
-    let image = guarded(|| common(name, bytes, admit))?.0.into_rgb32f();
+    let image = guarded(|| common(name, bytes, &|_| true, admit))?.0.into_rgb32f();
     ensure!(!image.is_empty(), "the picture is empty");
     // It has to fit a half float, and `max` turns a NaN to 0.
     let pixel = |at: UVec2| Vec3::from(image[(at.x, at.y)].0.map(|value| value.max(0.0))).min(Vec3::splat(6e4));
@@ -89,8 +102,13 @@ fn apply_profile(profile: &[u8], rgba: &mut [u8], width: u32) {
     }
 }
 
-/// Upright, with its ICC profile.
-fn common(name: &str, bytes: &[u8], admit: impl FnOnce(u64) -> Result<()>) -> Result<(DynamicImage, Option<Vec<u8>>)> {
+/// With its ICC profile.
+fn common(
+    name: &str,
+    bytes: &[u8],
+    turns: Turns<'_>,
+    admit: impl FnOnce(u64) -> Result<()>,
+) -> Result<(DynamicImage, Option<Vec<u8>>)> {
     // TGA, which old OBJ models use, alone has no signature.
     let by_name = || name.to_lowercase().ends_with(".tga").then_some(ImageFormat::Tga);
     let Some(format) = image::guess_format(bytes).ok().or_else(by_name).filter(|format| format.reading_enabled())
@@ -107,7 +125,9 @@ fn common(name: &str, bytes: &[u8], admit: impl FnOnce(u64) -> Result<()>) -> Re
     admit(u64::from(width) * u64::from(height))?;
     let (orientation, profile) = (decoder.orientation(), decoder.icc_profile().ok().flatten());
     let mut image = DynamicImage::from_decoder(decoder).context(DAMAGED)?;
-    if let Ok(orientation) = orientation {
+    if let Ok(orientation) = orientation
+        && turns(UVec2::new(width, height))
+    {
         image.apply_orientation(orientation);
     }
     Ok((image, profile))

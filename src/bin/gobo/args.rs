@@ -3,7 +3,7 @@
 use crate::terminal;
 use clap::ValueHint;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use gobo::{Error, GpuOptions, Result, Scene, SceneSource, Validation, View};
+use gobo::{Cameras, Error, GpuOptions, Result, Scene, SceneSource, Validation, View};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -17,6 +17,18 @@ pub struct Common {
     /// The first projector's slide, a picture or a video; a projector is added if there is none
     #[arg(long, value_name = "IMAGE", value_hint = ValueHint::FilePath)]
     slide: Option<PathBuf>,
+    /// The model's cameras: a COLMAP folder or a transforms.json. The model then stays in its own coordinates
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath)]
+    cameras: Option<PathBuf>,
+    /// Where their photographs are, if not where the format usually has them
+    #[arg(long, value_name = "DIR", requires = "cameras", value_hint = ValueHint::DirPath)]
+    photos: Option<PathBuf>,
+    /// Masks named after the photographs, black where those are to be ignored
+    #[arg(long, value_name = "DIR", requires = "cameras", value_hint = ValueHint::DirPath)]
+    masks: Option<PathBuf>,
+    /// Look through this photograph's lens
+    #[arg(long, value_name = "NAME", requires = "cameras")]
+    pub camera: Option<String>,
     /// What to show; `gobo list` explains each view
     #[arg(long, value_name = "NAME", value_parser = view_parser(), ignore_case = true)]
     view: Option<View>,
@@ -47,20 +59,29 @@ impl Common {
         self.size.or(scene.description().camera.pixels.map(Into::into)).unwrap_or((1280, 720))
     }
 
-    pub fn source(&self) -> SceneSource {
+    pub fn source(&self) -> Result<SceneSource> {
         let mut source = self.scene.as_ref().map(SceneSource::new).unwrap_or_default();
         if let Some(slide) = &self.slide {
             source = source.with_slide(slide);
         }
+        if let Some(path) = &self.cameras {
+            let cameras = Cameras::open(path, self.photos.as_deref())?;
+            source = source.with_cameras(match &self.masks {
+                Some(folder) => cameras.with_masks(folder)?,
+                None => cameras,
+            });
+        }
+        if let Some(name) = &self.camera {
+            source = source.with_camera(name);
+        }
         let view = self.view.map(|view| ("render.view".into(), view.to_string()));
         let light = self.light.map(|light| ("render.light".into(), light.to_string()));
-        self.set.iter().cloned().chain(view).chain(light).fold(source, |source, (key, value)| source.with(&key, &value))
+        let changes = self.set.iter().cloned().chain(view).chain(light);
+        Ok(changes.fold(source, |source, (key, value)| source.with(&key, &value)))
     }
 
     pub fn open(&self) -> Result<Scene> {
-        let scene = self.source().open(&terminal::progress)?;
-        terminal::warn(scene.warnings());
-        Ok(scene)
+        open(&self.source()?)
     }
 
     /// `work` opens the device and drops it, so that validation hears teardown too.
@@ -74,11 +95,19 @@ impl Common {
     }
 }
 
+pub fn open(source: &SceneSource) -> Result<Scene> {
+    let scene = source.open(&terminal::progress)?;
+    terminal::warn(scene.warnings());
+    Ok(scene)
+}
+
 /// Refuses an output that is an input, or that has another format's ending: both are slips that
 /// would cost the user a file.
 pub fn check_output(path: &Path, endings: &[&str], scene: &Scene) -> Result<()> {
     let refuse = |why: String| Err(Error::new(format!("cannot write {}: {why}", path.display())));
-    let is_input = |real: PathBuf| scene.files().iter().any(|file| file.canonicalize().is_ok_and(|file| file == real));
+    let of_cameras = scene.cameras().map(Cameras::files).unwrap_or_default();
+    let mut inputs = scene.files().iter().map(PathBuf::as_path).chain(of_cameras);
+    let is_input = |real: PathBuf| inputs.any(|file| file.canonicalize().is_ok_and(|file| file == real));
     if path.canonicalize().is_ok_and(is_input) {
         refuse("the scene reads that file".into())
     } else if path.extension().is_some_and(|given| !endings.iter().any(|ending| given.eq_ignore_ascii_case(ending))) {

@@ -26,7 +26,7 @@ pub fn run(args: &WindowArgs) -> Result<()> {
         unsafe { crate::capture::load_renderdoc() };
     }
     args.common.on_gpu(|options| {
-        let mut viewer = gobo::Viewer::new(args.common.source());
+        let mut viewer = gobo::Viewer::new(args.common.source()?);
         viewer.gpu = options.clone();
         viewer.size = args.common.size;
         viewer.frames = args.frames;

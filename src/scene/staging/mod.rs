@@ -2,6 +2,7 @@
 //! and lights are used where they show it.
 
 mod own_rig;
+pub mod scan;
 mod subject;
 mod trial;
 
