@@ -30,6 +30,14 @@ impl Replacement {
         Ok(replacement)
     }
 
+    pub fn holding(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let replacement = Self::new(path)?;
+        let written = File::create(&replacement.temporary)
+            .and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
+        written.context(format_args!("cannot write {}", path.display()))?;
+        Ok(replacement)
+    }
+
     pub fn temporary(&self) -> &Path {
         &self.temporary
     }
@@ -52,9 +60,12 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     if fs::metadata(path).is_ok_and(|old| std::os::unix::fs::FileTypeExt::is_char_device(&old.file_type())) {
         return fs::write(path, bytes).context(format_args!("cannot write {}", path.display()));
     }
-    let replacement = Replacement::new(path)?;
-    let written =
-        File::create(replacement.temporary()).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
-    written.context(format_args!("cannot write {}", path.display()))?;
-    replacement.commit()
+    Replacement::holding(path, bytes)?.commit()
+}
+
+/// Every file is written before any takes its place, so a full disk leaves the whole old set.
+pub fn write_all(files: &[(PathBuf, Vec<u8>)]) -> Result<()> {
+    let written: Result<Vec<Replacement>> =
+        files.iter().map(|(path, bytes)| Replacement::holding(path, bytes)).collect();
+    written?.into_iter().try_for_each(Replacement::commit)
 }

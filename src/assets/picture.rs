@@ -59,13 +59,19 @@ impl Picture {
 
     /// Writes a PNG with no alpha. If that fails, a file already at `path` is left whole.
     pub fn save_png(&self, path: impl AsRef<Path>) -> Result<()> {
-        let rgb: Vec<u8> = self.rgba.as_chunks().0.iter().flat_map(|&[r, g, b, _]: &[u8; 4]| [r, g, b]).collect();
-        let mut png = Vec::new();
-        let encoder = PngEncoder::new_with_quality(&mut png, CompressionType::Default, FilterType::Adaptive);
-        encoder
-            .write_image(&rgb, self.size.x, self.size.y, ExtendedColorType::Rgb8)
-            .context(path.as_ref().display())?;
+        let png = self.to_png(CompressionType::Default).context(path.as_ref().display())?;
         crate::output::write(path.as_ref(), &png)
+    }
+
+    /// With no alpha.
+    pub(crate) fn to_png(&self, compression: CompressionType) -> Result<Vec<u8>> {
+        let (rgb, mut png): (Vec<[u8; 3]>, _) =
+            (self.pixels().map(|[red, green, blue, _]| [red, green, blue]).collect(), Vec::new());
+        let encoder = PngEncoder::new_with_quality(&mut png, compression, FilterType::Adaptive);
+        encoder
+            .write_image(rgb.as_flattened(), self.size.x, self.size.y, ExtendedColorType::Rgb8)
+            .context("the PNG")?;
+        Ok(png)
     }
 
     /// Draws a picture in code. `paint` takes a place from (0, 0) to (1, 1), and returns sRGB in 0..1.

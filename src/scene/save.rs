@@ -17,11 +17,8 @@ impl Scene {
 
     /// For a file in `folder`.
     fn to_text(&self, folder: &Path) -> Result<String> {
-        let mut description = self.description.clone();
         // Opened again, the file would work its defaults out from where the objects are now.
-        if self.geometry.has_been_carried() {
-            self.pin_defaults(&mut description);
-        }
+        let mut description = if self.geometry.has_been_carried() { self.pinned() } else { self.description.clone() };
         let mut names: Vec<&mut String> = description.render.environment.iter_mut().collect();
         for (index, light) in description.lights.iter_mut().enumerate() {
             names.extend(name_of(&mut light.slide).context(format_args!("light.{index}.slide"))?);
@@ -36,13 +33,20 @@ impl Scene {
         file::to_text(&description)
     }
 
-    fn pin_defaults(&self, description: &mut Description) {
+    /// Gives the camera and each light, as keys of its own, the place that it now has by default.
+    pub(crate) fn pin_defaults(&mut self) -> Result<()> {
+        self.replace(self.pinned())
+    }
+
+    fn pinned(&self) -> Description {
+        let mut description = self.description.clone();
         let (position, target) = description.camera.aim(&self.geometry.bounds);
         (description.camera.position, description.camera.target) = (Some(position), Some(target));
         for (light, resolved) in description.lights.iter_mut().zip(&*self.lights) {
             (light.position, light.target) = (Some(resolved.position), Some(resolved.target));
             light.throw = Some(resolved.throw);
         }
+        description
     }
 }
 

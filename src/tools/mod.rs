@@ -2,4 +2,5 @@
 
 pub mod bench;
 pub mod film;
+pub mod turn;
 pub mod verify;

@@ -4,6 +4,7 @@ mod args;
 mod bench;
 mod capture;
 mod film;
+mod interrupt;
 mod list;
 mod render;
 mod terminal;

@@ -2,7 +2,9 @@
 
 use crate::args::{Common, Moment, check_output};
 use crate::film::Shoot;
+use crate::interrupt::Interrupt;
 use crate::terminal;
+use gobo::turn::Turn;
 use gobo::{Renderer, Result};
 use std::path::PathBuf;
 
@@ -14,6 +16,9 @@ pub struct RenderArgs {
     /// Write a film of this length, from --time on
     #[arg(long, value_name = "SECONDS", value_parser = parse_positive)]
     duration: Option<f64>,
+    /// Write this many photographs from all around, with their cameras, into the folder that -o names
+    #[arg(long, value_name = "N", conflicts_with = "duration", value_parser = clap::value_parser!(u32).range(1..))]
+    turn: Option<u32>,
     /// The film's frames a second
     #[arg(long, value_name = "N", default_value_t = 30.0, requires = "duration", value_parser = parse_positive)]
     fps: f64,
@@ -24,6 +29,9 @@ pub struct RenderArgs {
 }
 
 pub fn run(args: &RenderArgs) -> Result<()> {
+    if let Some(count) = args.turn {
+        return photograph(args, count);
+    }
     let scene = args.common.open()?;
     if let Some(seconds) = args.duration {
         check_output(&args.output, &["gif", "mp4", "webm"], &scene)?;
@@ -38,6 +46,18 @@ pub fn run(args: &RenderArgs) -> Result<()> {
             .save(&args.output);
     }
     draw(&args.common, |renderer| renderer.render(&scene, width, height, args.moment.time))?.save_png(&args.output)
+}
+
+fn photograph(args: &RenderArgs, count: u32) -> Result<()> {
+    // A backdrop would stand in the way, and the cameras have to be in the model's own coordinates.
+    let scene = crate::args::open(&args.common.source()?.unstaged())?;
+    let (mut turn, interrupt) = (Turn::default(), Interrupt::catch()?);
+    (turn.count, turn.size, turn.time) = (count, args.common.size(&scene), args.moment.time);
+    let progress = |done: u32| {
+        terminal::progress(&format!("photograph {} of {count}", done + 1));
+        interrupt.check(&args.output)
+    };
+    draw(&args.common, |renderer| turn.write(renderer, &scene, &args.output, &progress))
 }
 
 /// Makes a renderer for `work`, and passes on its warnings.
