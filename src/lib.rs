@@ -57,7 +57,7 @@ pub use scene::description::{Bias, Camera, Color, Description, Light, Object, Re
 pub use scene::filter::ShadowFilter;
 pub use scene::{Scene, SceneSource, View};
 pub use tools::film::Film;
-pub use tools::{bench, turn, verify};
+pub use tools::{bake, bench, turn, verify};
 #[cfg(feature = "window")]
 pub use viewer::Viewer;
 

@@ -5,6 +5,7 @@ pub mod animation;
 pub mod builtin;
 pub mod cameras;
 pub mod environment;
+pub mod export;
 mod hull;
 pub mod import;
 mod levels;

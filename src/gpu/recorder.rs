@@ -53,7 +53,7 @@ impl Recorder {
         Ok(())
     }
 
-    /// For what belongs to no pass. Call it between `begin` and `submit`.
+    /// For what belongs to no timed pass. Call it between `begin` and `submit`.
     pub fn commands(&self) -> &Commands {
         &self.slots[self.slot()].commands
     }

@@ -1,5 +1,6 @@
 //! A file or a folder for each job that is done with a renderer. They know nothing of windows, or of each other.
 
+pub mod bake;
 pub mod bench;
 pub mod film;
 pub mod turn;

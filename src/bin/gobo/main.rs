@@ -1,6 +1,7 @@
 //! The `gobo` command. Exit status: 0 done, 1 failed, 2 usage.
 
 mod args;
+mod bake;
 mod bench;
 mod capture;
 mod film;
@@ -21,6 +22,7 @@ Examples:
   gobo street --view stored-depth             See one step of the algorithm
   gobo render scene.toml -o out.png           Draw one frame, with no display
   gobo render -o hall.mp4 --duration 8        Or a film
+  gobo bake scan.ply --cameras . -o scan.glb  Put photographs on a model
   gobo verify bias --set light.0.filter=hard  Score shadows against ray tracing
   gobo bench --no-shadow-cache                Time frames
   gobo capture -o frame.rdc                   Capture a frame for RenderDoc";
@@ -39,6 +41,8 @@ struct Args {
 enum Command {
     /// Draw one frame to a PNG, or many to a film, with no display
     Render(render::RenderArgs),
+    /// Bake photographs into a model's texture
+    Bake(bake::BakeArgs),
     /// Score shadows against ray-traced truth
     Verify(verify::VerifyArgs),
     /// Time frames
@@ -56,6 +60,7 @@ fn main() -> ExitCode {
     let outcome = match &args.command {
         None => window::run(&args.window),
         Some(Command::Render(args)) => render::run(args),
+        Some(Command::Bake(args)) => bake::run(args),
         Some(Command::Verify(args)) => verify::run(args),
         Some(Command::Bench(args)) => bench::run(args),
         Some(Command::Capture(args)) => capture::run(args),

@@ -18,6 +18,7 @@ use crate::scene::filter::ShadowFilter;
 use crate::scene::{Scene, View};
 use crate::shared::{MAX_VIEWS_PER_LIGHT, constant_id};
 use crate::study;
+use crate::tools::bake::uniforms::PhotoUniforms;
 use glam::DVec2;
 use rspirv::dr::Operand;
 use rspirv::spirv::{Decoration, Op};
@@ -39,6 +40,8 @@ fn uniform_structs_have_the_layout_of_the_compiled_shaders() {
     check!(module, "UvMapping", UvMapping, u_row v_row offset);
     let grid = parse(shader!("lens/grid.vert"));
     check!(grid, "Lens", LensUniforms, field image numerator denominator tangential widest is_fisheye);
+    let bake = parse(shader!("bake/gather.frag"));
+    check!(bake, "Photograph", PhotoUniforms, view_projection texture_matrix lens eye rounding_error texel_right edge_reach texel_down has_alpha);
     check!(haze, "Haze", HazeConstants, background density top_left per_pixel depth_range last_pixel forward scale farthest shrink has_linear_depth);
 
     let definition =

@@ -1,0 +1,87 @@
+#version 450
+// What one photograph shows of one texel, and how far to trust it. These are forward.frag's two lookups: the photograph
+// is the slide, and the depth compare asks whether the camera saw this point. docs/baking.md has the maths.
+
+#include "bake/photograph.glsl"
+
+layout(set = 0, binding = 1) uniform sampler2D picture;
+// The depth map twice: to be compared with, and to be read.
+layout(set = 0, binding = 2) uniform sampler2DShadow shadowMap;
+layout(set = 0, binding = 3) uniform sampler2D depthMap;
+
+layout(location = 0) in vec4 vCoord; // (s, t, r, q) in the pinhole
+layout(location = 1) in vec3 vToEye;
+layout(location = 2) in vec4 vNormal;
+
+layout(location = 0) out vec4 outColor;
+layout(location = 1) out float outWeight;
+
+// Below this cosine, a pixel is smeared over more than twenty times its width.
+const float GRAZING = 0.05;
+// The share of the photograph's shorter side over which its border fades.
+const float BORDER = 0.05;
+// A neighbour that is this many times farther from the surface's plane than from the point is across an edge.
+const float STEEPEST = 3.0;
+// What is left of the weight for each tap across an edge, and at least at the border. A texel that no other
+// photograph shows is still better off with this one.
+const float PER_TAP = 0.3, LEAST_FADE = 1e-3;
+// Directions a golden angle apart, from a third of the reach out to all of it.
+const vec2 TAPS[8] = vec2[](vec2(0.35, 0.0), vec2(-0.33, 0.3), vec2(0.05, -0.53), vec2(0.38, 0.5),
+                            vec2(-0.71, -0.13), vec2(0.69, -0.44), vec2(-0.24, 0.88), vec2(-0.46, -0.89));
+
+// Near an edge, a small error in the model or the camera gives a texel the colour of what is behind or in front.
+// `slope` is the share by which the plane's depth changes from one texel of the map to the next.
+float awayFromEdges(vec2 slope, float reach, float slack) {
+    vec3 own = vCoord.stp / vCoord.q;
+    vec2 texel = 1.0 / vec2(textureSize(depthMap, 0));
+    float perTexel = STEEPEST * length(photograph.texelRight), fade = 1.0;
+    for (int tap = 0; tap < TAPS.length(); tap++) {
+        vec2 offset = TAPS[tap] * reach;
+        float rise = dot(slope, offset), stored = textureLod(depthMap, own.st + offset * texel, 0.0).r;
+        float allowed = slack + perTexel * length(offset) + 0.5 * abs(rise);
+        fade *= mix(1.0, PER_TAP, smoothstep(allowed, 2.0 * allowed, abs(stored / own.p - 1.0 - rise)));
+    }
+    return fade;
+}
+
+// The same for the edge of a mask, whose hidden colours the filter would mix in.
+float awayFromMask(vec4 inImage, float alpha) {
+    float wider = textureProj(picture, inImage, 2.5).a;
+    return smoothstep(0.95, 1.0, alpha) * max(pow(wider, 16.0), LEAST_FADE);
+}
+
+void main() {
+    float away = length(vToEye);
+    vec3 toEye = vToEye / away;
+    // The UV layout may be mirrored, and then its triangles face away.
+    vec3 face = normalize(cross(normalize(dFdy(vToEye)), normalize(dFdx(vToEye)))) * (gl_FrontFacing ? 1.0 : -1.0);
+    float facing = dot(face, toEye);
+
+    // The first lookup. Half a mip level sharper than usual, since texels are filtered again when the model is drawn.
+    vec4 inImage = throughLens(photograph.lens, vCoord);
+    inImage = vec4(clamp(inImage.st, -0.25 * abs(inImage.q), 1.25 * abs(inImage.q)), 0.0, max(abs(inImage.q), 1e-30));
+    vec4 color = textureProj(picture, inImage, -0.5);
+
+    // The second. Depth is reversed, so a larger r is nearer: it is lifted by what the plane rises over the texels that are compared.
+    vec2 slope = vec2(dot(face, photograph.texelRight), dot(face, photograph.texelDown)) * vCoord.q / (-facing * away);
+    float slack = abs(slope.x) + abs(slope.y) + 2.0 * length(photograph.texelRight) + photograph.roundingError / abs(facing * away);
+    float seen = textureProj(shadowMap, vec4(vCoord.st, vCoord.p * (1.0 + slack), vCoord.q));
+
+    // How many pixels fall on this texel. That takes in distance, slant, focal length and distortion.
+    vec2 size = vec2(textureSize(picture, 0)), pixel = size * inImage.st / inImage.q;
+    float pixels = abs(determinant(mat2(dFdx(pixel), dFdy(pixel))));
+    float squareness = abs(dot(normalize(vNormal.xyz), toEye));
+    vec2 inside = min(pixel, size - pixel);
+    float border = min(inside.x, inside.y) / (BORDER * min(size.x, size.y));
+    float weight = pixels * pow(max(squareness, GRAZING), 3.0) * clamp(border * border, LEAST_FADE, 1.0);
+    if (photograph.hasAlpha != 0) weight *= awayFromMask(inImage, color.a);
+    if (facing < 0.0) weight *= vNormal.w;
+
+    // Where layouts overlap, a triangle that was not seen must not wipe out one that was.
+    if (!(vCoord.q > 0.0 && border > 0.0 && abs(facing) > GRAZING && seen > 0.5 && weight > 0.0)) discard;
+
+    // A texel that covers many pixels reaches that much nearer to an edge.
+    float footprint = sqrt(pixels) * float(textureSize(depthMap, 0).x) / size.x;
+    outColor = vec4(color.rgb, 1.0);
+    outWeight = weight * awayFromEdges(slope, photograph.edgeReach + footprint, slack);
+}

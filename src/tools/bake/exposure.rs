@@ -1,0 +1,110 @@
+//! A gain for each photograph's red, green and blue, which matches their exposures and white balances.
+//!
+//! Where two photographs show one texel, the ratio of their colours is the inverse ratio of their gains. The median
+//! over all such texels ignores a passer-by. In logarithms, each pair of photographs is then one linear equation.
+
+use super::samples::{Sample, Samples};
+use crate::assets::picture::to_linear;
+use glam::Vec3;
+use std::collections::BTreeMap;
+
+/// More texels than this would not make the medians any surer.
+const MOST_TEXELS: usize = 200_000;
+const LEAST_TEXELS_FOR_A_PAIR: usize = 8;
+/// Noise and rounding swamp the ratio of two darker values.
+const DARKEST: u8 = 12;
+
+/// Two photographs, by how much the first is brighter in logarithms, and how many texels say so.
+struct Pair {
+    photos: [usize; 2],
+    difference: Vec3,
+    weight: f32,
+}
+
+/// Their geometric mean is 1, so the texture is as bright as a typical photograph.
+pub fn gains(gathered: &[Samples], photo_count: usize) -> Vec<Vec3> {
+    let pairs = pairs(gathered);
+    let mut neighbours: Vec<Vec<(usize, Vec3, f32)>> = vec![Vec::new(); photo_count];
+    for &Pair { photos: [first, second], difference, weight } in &pairs {
+        neighbours[first].push((second, -difference, weight));
+        neighbours[second].push((first, difference, weight));
+    }
+    let mut logs = least_squares(&neighbours);
+    for group in groups(&neighbours) {
+        let mean = group.iter().map(|&photo| logs[photo]).sum::<Vec3>() / group.len() as f32;
+        group.iter().for_each(|&photo| logs[photo] -= mean);
+    }
+    logs.into_iter().map(Vec3::exp).collect()
+}
+
+fn pairs(gathered: &[Samples]) -> Vec<Pair> {
+    let logs: Vec<f32> = (0..=u8::MAX).map(|byte| to_linear(byte.max(DARKEST)).ln()).collect();
+    let log_of =
+        |sample: &Sample| Vec3::from_array(std::array::from_fn(|channel| logs[usize::from(sample.color[channel])]));
+    let is_usable =
+        |sample: &&Sample| !sample.is_clipped() && sample.color[..3].iter().any(|&channel| channel > DARKEST);
+
+    let texels = || gathered.iter().flat_map(|samples| &samples.texels).filter(|texel| texel.samples().len() > 1);
+    let mut differences: BTreeMap<[u16; 2], Vec<Vec3>> = BTreeMap::new();
+    // An odd step does not keep to the same columns.
+    for texel in texels().step_by((texels().count() / MOST_TEXELS) | 1) {
+        let mut samples = texel.samples().iter().filter(is_usable);
+        let Some(best) = samples.next() else { continue };
+        for other in samples {
+            let (first, second) = if best.photo < other.photo { (best, other) } else { (other, best) };
+            differences.entry([first.photo, second.photo]).or_default().push(log_of(first) - log_of(second));
+        }
+    }
+    differences.retain(|_, all| all.len() >= LEAST_TEXELS_FOR_A_PAIR);
+    let pair = |(photos, all): ([u16; 2], Vec<Vec3>)| {
+        let difference = Vec3::from([0, 1, 2].map(|channel| median(all.iter().map(|difference| difference[channel]))));
+        // A pair whose texels disagree among themselves, as at a grazing angle, counts for less.
+        let spread = median(all.iter().map(|own| own.distance(difference)));
+        Pair { photos: photos.map(usize::from), difference, weight: all.len() as f32 / (spread + 0.02).powi(2) }
+    };
+    differences.into_iter().map(pair).collect()
+}
+
+fn median(values: impl Iterator<Item = f32>) -> f32 {
+    let mut values: Vec<f32> = values.collect();
+    let middle = values.len() / 2;
+    *values.select_nth_unstable_by(middle, f32::total_cmp).1
+}
+
+/// For each photograph, its neighbours: what to add to that one's log gain to get its own, and a weight.
+/// Each in turn moves to the mean of what they say, and overshoots, which speeds up a long chain of photographs.
+fn least_squares(neighbours: &[Vec<(usize, Vec3, f32)>]) -> Vec<Vec3> {
+    const OVERSHOOT: f32 = 1.8;
+    const MOST_ROUNDS: usize = 20_000;
+    let mut logs = vec![Vec3::ZERO; neighbours.len()];
+    for _ in 0..MOST_ROUNDS {
+        let mut largest_step = 0.0_f32;
+        for (photo, own) in neighbours.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
+            let said: Vec3 = own.iter().map(|&(other, offset, weight)| (logs[other] + offset) * weight).sum();
+            let step = said / own.iter().map(|(.., weight)| weight).sum::<f32>() - logs[photo];
+            logs[photo] += OVERSHOOT * step;
+            largest_step = largest_step.max(step.abs().max_element());
+        }
+        if largest_step < 2e-6 {
+            break;
+        }
+    }
+    logs
+}
+
+/// The sets of photographs that overlap, however indirectly. Nothing ties one set's exposure to another's.
+fn groups(neighbours: &[Vec<(usize, Vec3, f32)>]) -> Vec<Vec<usize>> {
+    let (mut groups, mut is_found) = (Vec::new(), vec![false; neighbours.len()]);
+    for start in 0..neighbours.len() {
+        let (mut group, mut pending) = (Vec::new(), vec![start]);
+        while let Some(photo) = pending.pop() {
+            if !std::mem::replace(&mut is_found[photo], true) {
+                group.push(photo);
+                pending.extend(neighbours[photo].iter().map(|&(other, ..)| other));
+            }
+        }
+        groups.push(group);
+    }
+    groups.retain(|group| !group.is_empty());
+    groups
+}

@@ -1,0 +1,229 @@
+//! Baking photographs into a model's texture.
+//!
+//! It is projective texturing with the light going the other way. The model is drawn in its UV layout, each photograph
+//! is a slide, and the depth compare asks whether that camera saw the point.
+//!
+//! ```no_run
+//! use gobo::bake::Baker;
+//! use gobo::gpu::Gpu;
+//! use gobo::{Cameras, SceneSource};
+//!
+//! let scene = SceneSource::new("scan.ply").unstaged().open(&|_| {})?;
+//! let cameras = Cameras::open("sparse/0", None)?;
+//! let baked = Baker::default().run(&Gpu::new(&Default::default())?, &scene, &cameras, &|_| Ok(()))?;
+//! baked.save("textured.glb", None)?;
+//! # Ok::<(), gobo::Error>(())
+//! ```
+
+mod baked;
+mod blend;
+mod exposure;
+mod fill;
+mod flatten;
+mod gatherer;
+mod layout;
+mod raster;
+mod samples;
+mod stream;
+mod strips;
+pub(crate) mod uniforms;
+
+pub use baked::{Baked, BakedTexture};
+
+use crate::assets::Picture;
+use crate::assets::cameras::{Cameras, Photo};
+use crate::assets::export::PlainModel;
+use crate::assets::limits;
+use crate::error::{Context, Result, ensure};
+use crate::gpu::{Gpu, RenderDoc};
+use crate::projection::bounds::Aabb;
+use crate::scene::Scene;
+use blend::Blended;
+use gatherer::Gatherer;
+use glam::UVec2;
+use samples::{KEPT, Samples, Strip};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// How to bake.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Baker {
+    /// The width and height of each texture. The default is 2048x2048.
+    pub size: (u32, u32),
+    /// Whether a model whose UVs are missing or overlap gets new ones, as it does by default. Turn this
+    /// off if only the texture will be kept.
+    pub may_unwrap: bool,
+    /// The most texels whose samples are held at once, at 64 bytes each. The default is 4096x4096. A larger bake
+    /// is made in strips, and reads the photographs again for each.
+    pub texels_at_once: usize,
+}
+
+impl Default for Baker {
+    fn default() -> Self {
+        Self { size: (2048, 2048), may_unwrap: true, texels_at_once: 4096 * 4096 }
+    }
+}
+
+/// What is known of each photograph so far.
+#[derive(Default)]
+struct Outcomes {
+    /// By index, why it could not be read.
+    unreadable: BTreeMap<usize, String>,
+    has_seen_the_model: Vec<bool>,
+}
+
+impl Baker {
+    /// Bakes the photographs on to every object of `scene`. `progress` hears of each step, and can stop the work by failing.
+    ///
+    /// A photograph that is missing, is of the wrong shape, or sees nothing of the model is left out with a
+    /// warning. If that leaves none, it is an error.
+    pub fn run(
+        &self,
+        gpu: &Gpu,
+        scene: &Scene,
+        cameras: &Cameras,
+        progress: &dyn Fn(&str) -> Result<()>,
+    ) -> Result<Baked> {
+        progress("laying out the model")?;
+        let (size, photos, mut warnings) = (UVec2::from(self.size), cameras.photos(), Vec::new());
+        let (model, materials) = self.lay_out(gpu, scene, &mut warnings)?;
+        let bounds = bounds_of(&model);
+        let batches = strips::batches(materials.len(), size, self.texels_at_once);
+        let survey = (batches.len() > 1).then(|| strips::survey(materials.len(), size, self.texels_at_once));
+        let largest = batches.iter().chain(&survey).flatten().map(Strip::size).fold(UVec2::ONE, UVec2::max);
+        let mut gatherer = Gatherer::new(gpu, &model, bounds, largest)?;
+
+        let mut outcomes = Outcomes { has_seen_the_model: vec![false; photos.len()], ..Outcomes::default() };
+        let (mut round, rounds) = (0, batches.len() + survey.iter().count());
+        let mut gather = |strips: Vec<Strip>| {
+            round += 1;
+            let of_rounds = if rounds > 1 { format!(", in round {round} of {rounds}") } else { String::new() };
+            let progress = |index: usize| progress(&format!("photograph {} of {}{of_rounds}", index + 1, photos.len()));
+            gather_all(&mut gatherer, gpu, photos, strips, &mut outcomes, &progress)
+        };
+        // The gains have to be the same for every strip, so with several they come from a small copy of the whole.
+        let mut gains = survey.map(&mut gather).transpose()?.map(|gathered| exposure::gains(&gathered, photos.len()));
+        let mut textures = vec![vec![Blended::default(); size.element_product() as usize]; materials.len()];
+        for batch in batches {
+            let gathered = gather(batch)?;
+            progress("blending")?;
+            let gains = gains.get_or_insert_with(|| exposure::gains(&gathered, photos.len()));
+            for samples in gathered {
+                let Strip { texture, rows, .. } = &samples.strip;
+                blend::blend(
+                    &samples,
+                    gains,
+                    &mut textures[*texture][(rows.start * size.x) as usize..][..samples.texels.len()],
+                );
+            }
+        }
+        drop(gatherer);
+        warnings.extend(outcomes.warnings(photos).context(&scene.name)?);
+
+        progress("filling what was not seen")?;
+        textures.iter_mut().for_each(|texture| blend::add_broad_shading(texture, size));
+        fill::fill(&mut textures, size, &model, &bounds);
+        let textures = textures.into_iter().zip(materials).map(|(texels, material)| finished(&texels, size, material));
+        let inputs = scene.files().iter().cloned().chain(cameras.files().into_iter().map(Path::to_owned)).collect();
+        Ok(Baked { textures: textures.collect::<Result<_>>()?, warnings, model, inputs })
+    }
+
+    /// Writes one photograph's passes as a RenderDoc capture. RenderDoc has to be in the process, as for
+    /// [`Renderer::capture`](crate::Renderer::capture).
+    pub fn capture(&self, gpu: &Gpu, scene: &Scene, photo: &Photo, path: impl AsRef<Path>) -> Result<()> {
+        let (renderdoc, photos) = (RenderDoc::attached()?, Cameras::new(vec![photo.clone()])?);
+        let (model, _) = self.lay_out(gpu, scene, &mut Vec::new())?;
+        let strip = strips::batches(1, self.size.into(), self.texels_at_once).remove(0).remove(0);
+        let mut gatherer = Gatherer::new(gpu, &model, bounds_of(&model), strip.size())?;
+        stream::for_each(photos.photos(), gpu.max_image_side(), |_, picture| {
+            let picture = picture?;
+            renderdoc.capture(path.as_ref(), || {
+                gatherer.look_through(&photo.lens(), &picture).and_then(|()| gatherer.gather(&strip).map(drop))
+            })
+        })
+    }
+
+    /// The model with the UVs to bake in, and a name for each of its textures.
+    fn lay_out(&self, gpu: &Gpu, scene: &Scene, warnings: &mut Vec<String>) -> Result<(PlainModel, Vec<String>)> {
+        let (size, longest) = (UVec2::from(self.size), gpu.max_image_side().min(16384));
+        ensure!(
+            size.min_element() > 0 && size.max_element() <= longest,
+            "a texture is from 1 to {longest} texels a side, not {}x{}",
+            size.x,
+            size.y
+        );
+        let (mut model, materials) = flatten::flatten(&scene.geometry, scene.moment(0.0)).context(&scene.name)?;
+        let mut faults = Vec::new();
+        let materials =
+            layout::arrange(&mut model, materials, size, self.may_unwrap, &mut faults).context(&scene.name)?;
+        warnings.extend(faults.into_iter().map(|fault| format!("{}: {fault}", scene.name)));
+        limits::SCENE_PIXELS.check(materials.len() as u64 * u64::from(size.element_product())).context(&scene.name)?;
+        Ok((model, materials))
+    }
+}
+
+/// Reads every photograph once, and keeps what it shows of these strips.
+fn gather_all(
+    gatherer: &mut Gatherer<'_>,
+    gpu: &Gpu,
+    photos: &[Photo],
+    strips: Vec<Strip>,
+    outcomes: &mut Outcomes,
+    progress: &dyn Fn(usize) -> Result<()>,
+) -> Result<Vec<Samples>> {
+    let mut gathered: Vec<Samples> = strips.into_iter().map(Samples::new).collect();
+    stream::for_each(photos, gpu.max_image_side(), |index, picture| {
+        progress(index)?;
+        match picture {
+            Ok(picture) => {
+                gatherer.look_through(&photos[index].lens(), &picture).context(&photos[index].name)?;
+                for samples in &mut gathered {
+                    let (colors, weights) = gatherer.gather(&samples.strip)?;
+                    outcomes.has_seen_the_model[index] |= samples.add(index, colors, weights);
+                }
+            }
+            Err(error) => drop(outcomes.unreadable.insert(index, error.to_string())),
+        }
+        Ok(())
+    })?;
+    Ok(gathered)
+}
+
+impl Outcomes {
+    /// Fails if no photograph was of any use.
+    fn warnings(&self, photos: &[Photo]) -> Result<Vec<String>> {
+        if let Some(first) = self.unreadable.values().next().filter(|_| self.unreadable.len() == photos.len()) {
+            crate::error::fail!("none of the {} photographs can be read, starting with {first}", photos.len());
+        }
+        ensure!(
+            self.has_seen_the_model.contains(&true),
+            "none of the cameras, such as that of {}, sees the model; are they in its coordinates?",
+            photos[0].name
+        );
+        let warning = |index: usize| match self.unreadable.get(&index) {
+            Some(cause) => format!("{cause}; that photograph is left out"),
+            None => format!("the camera of {} sees nothing of the model", photos[index].name),
+        };
+        Ok((0..photos.len()).filter(|&index| !self.has_seen_the_model[index]).map(warning).collect())
+    }
+}
+
+fn bounds_of(model: &PlainModel) -> Aabb {
+    Aabb::of(model.meshes.iter().flat_map(|mesh| &mesh.positions).map(|position| position.as_dvec3()))
+}
+
+fn finished(texels: &[Blended], size: UVec2, material: String) -> Result<BakedTexture> {
+    // One photograph is already a quarter of the way to white, so that it stands out from none.
+    let grey = |photos: u8| if photos == 0 { 0 } else { (64 + 191 * (usize::from(photos) - 1) / (KEPT - 1)) as u8 };
+    let picture = |color_of: &dyn Fn(&Blended) -> [u8; 3]| {
+        let pixels: Vec<[u8; 4]> =
+            texels.iter().map(color_of).map(|[red, green, blue]| [red, green, blue, u8::MAX]).collect();
+        Picture::from_rgba(size.x, size.y, pixels.into_flattened())
+    };
+    Ok(BakedTexture {
+        material,
+        colors: picture(&|texel| texel.color)?,
+        coverage: picture(&|texel| [grey(texel.photos); 3])?,
+    })
+}
