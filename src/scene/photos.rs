@@ -18,6 +18,10 @@ impl Photo {
         }
     }
 
+    pub(crate) fn is_lens_of(&self, camera: &Camera) -> bool {
+        *camera == Camera { up: camera.up, ..self.camera() }
+    }
+
     /// A projector where this photograph was taken, through the same lens. Give it [`Self::load`] for a slide,
     /// and it throws each pixel back on to what that pixel shows.
     pub fn projector(&self) -> Light {

@@ -1,5 +1,6 @@
-//! Frustum outlines: each beam in yellow, and what its shadow maps cover in cyan.
+//! Frustum outlines: each beam in yellow, what its shadow maps cover in cyan, and the cameras of photographs in orange.
 
+use crate::assets::cameras::Cameras;
 use crate::error::Result;
 use crate::frame::context::Frame;
 use crate::frame::pipelines::declared::Purpose;
@@ -16,10 +17,13 @@ use glam::{Vec3, vec3};
 pub const LINES: Purpose = Purpose::Step("outlines");
 const YELLOW: Vec3 = vec3(1.0, 0.75, 0.1);
 const CYAN: Vec3 = vec3(0.1, 0.7, 0.9);
+const ORANGE: Vec3 = vec3(1.0, 0.3, 0.08);
 
 /// Lines would spoil the views that show numbers, and a light cannot see its own beam.
 pub fn is_on(scene: &Scene) -> bool {
-    scene.description.study.frusta && matches!(scene.description.render.view, View::Final | View::Unshadowed)
+    let study = &scene.description.study;
+    (study.frusta || study.cameras && scene.cameras.is_some())
+        && matches!(scene.description.render.view, View::Final | View::Unshadowed)
 }
 
 pub fn pipeline(targets: &TargetDesc) -> GraphicsKey {
@@ -64,15 +68,15 @@ impl Outlines {
 
 /// A position and a colour for each end of each line.
 fn line_ends(scene: &Scene, plan: &FramePlan) -> Vec<[Vec3; 2]> {
-    let mut outlines: Vec<(&Frustum, DepthRange, Vec3)> = Vec::new();
-    for (light, planned) in scene.lights.iter().zip(&plan.lights) {
+    let mut outlines: Vec<(Frustum, DepthRange, Vec3)> = cameras(scene);
+    for (light, planned) in scene.lights.iter().zip(&plan.lights).filter(|_| scene.description.study.frusta) {
         if light.has_beam() {
             // The lens, with the slide's place in it, and then the beam.
-            outlines.push((&planned.beam, DepthRange { near: 0.0, far: 0.1 * light.throw }, YELLOW));
-            outlines.push((&planned.beam, DepthRange { near: 0.1 * light.throw, far: 0.99 * light.throw }, YELLOW));
+            outlines.push((planned.beam, DepthRange { near: 0.0, far: 0.1 * light.throw }, YELLOW));
+            outlines.push((planned.beam, DepthRange { near: 0.1 * light.throw, far: 0.99 * light.throw }, YELLOW));
         }
         for fitted in planned.shadow_views.iter().filter_map(|view| view.fitted.as_ref()) {
-            outlines.push((&fitted.frustum, fitted.depth, CYAN));
+            outlines.push((fitted.frustum, fitted.depth, CYAN));
         }
     }
     let mut ends = Vec::new();
@@ -86,4 +90,17 @@ fn line_ends(scene: &Scene, plan: &FramePlan) -> Vec<[Vec3; 2]> {
         }
     }
     ends
+}
+
+/// Each is drawn so long that it stands out however far it is from the model. Seen through one of them, the others would only be in the way.
+fn cameras(scene: &Scene) -> Vec<(Frustum, DepthRange, Vec3)> {
+    /// Of the mean distance from a camera to the model.
+    const SHARE: f64 = 0.07;
+    let photos = scene.cameras().filter(|_| scene.description.study.cameras).map_or(&[][..], Cameras::photos);
+    if photos.iter().any(|photo| photo.is_lens_of(&scene.description.camera)) {
+        return Vec::new();
+    }
+    let distances = photos.iter().map(|photo| photo.pose().position.distance(scene.geometry.bounds.center()));
+    let far = SHARE * distances.sum::<f64>() / photos.len() as f64;
+    photos.iter().map(|photo| (photo.undistorted().image, DepthRange { near: 0.0, far }, ORANGE)).collect()
 }

@@ -14,6 +14,9 @@ pub enum Action {
     ResetCamera,
     LightToCamera,
     ToggleFrusta,
+    StepPhotograph(isize),
+    FadePhotograph,
+    ThrowPhotograph,
     TogglePanel,
     ToggleHelp,
     Screenshot,
@@ -24,7 +27,7 @@ pub enum Action {
 }
 
 /// As F1 lists them.
-pub const HELP: [(&str, &str); 22] = [
+pub const HELP: [(&str, &str); 25] = [
     ("Drag", "Orbit"),
     ("Right or middle drag", "Pan"),
     ("Wheel", "Zoom"),
@@ -38,6 +41,9 @@ pub const HELP: [(&str, &str); 22] = [
     ("P", "Put the light where the camera is"),
     ("R", "Reset the camera"),
     ("F", "Frustum outlines"),
+    ("Left, right", "Look through the last or the next photograph"),
+    ("B", "Blend that photograph over the model"),
+    ("T", "Throw it on the model"),
     ("H", "Hide or show the panel"),
     ("Space", "Pause"),
     ("F1", "This list"),
@@ -61,6 +67,10 @@ impl Action {
             KeyP => Self::LightToCamera,
             KeyR => Self::ResetCamera,
             KeyF => Self::ToggleFrusta,
+            ArrowLeft => Self::StepPhotograph(-1),
+            ArrowRight => Self::StepPhotograph(1),
+            KeyB => Self::FadePhotograph,
+            KeyT => Self::ThrowPhotograph,
             KeyH => Self::TogglePanel,
             Space => Self::Pause,
             F1 => Self::ToggleHelp,

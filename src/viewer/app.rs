@@ -2,6 +2,7 @@
 
 use super::Viewer;
 use super::actions::Action;
+use super::album::Album;
 use super::controls::Move;
 use super::display::{Application, Display};
 use super::job::Job;
@@ -26,6 +27,7 @@ const FIRST_FRAME_PATIENCE: Duration = Duration::from_millis(300);
 
 pub struct App {
     session: Session,
+    album: Album,
     panel: Panel,
     actions: Vec<Action>,
     preloader: Preloader,
@@ -61,6 +63,7 @@ impl App {
         session.poll(Duration::from_millis(10))?;
         Ok(Self {
             session,
+            album: Album::default(),
             panel: Panel::default(),
             actions: Vec::new(),
             preloader: Preloader::new(FIRST_FRAME_PATIENCE),
@@ -142,6 +145,9 @@ impl App {
             }
             Action::LightToCamera => self.apply(Move::LightToCamera),
             Action::ToggleFrusta => session.edit(|description, _| description.study.frusta ^= true),
+            Action::StepPhotograph(by) => self.album.step(by, session),
+            Action::FadePhotograph => self.album.fade(session),
+            Action::ThrowPhotograph => self.album.wants_thrown ^= true,
             Action::TogglePanel => self.panel.is_hidden ^= true,
             Action::ToggleHelp => self.panel.shows_help ^= true,
             // Files are saved in the order in which they were asked for.
@@ -150,6 +156,7 @@ impl App {
             Action::SaveScene => {
                 let (path, mut scene) = (unused_name("toml"), session.scene.clone());
                 scene.description.render.time = scene.moment(session.time);
+                self.album.name_the_slide(&mut scene);
                 scene.save(&path)?;
                 session.tell(format!("Saved {}", path.display()));
             }
@@ -163,14 +170,16 @@ impl App {
     /// It is drawn at full quality on a device of its own, so that its pipelines and its long
     /// frame hold up nothing of the window's.
     fn start_screenshot(&mut self, display: &Display) {
-        let (scene, time, size) = (self.session.scene.clone(), self.session.time, display.window.inner_size());
+        let (scene, time) = (self.session.scene.clone(), self.session.time);
+        // A calibrated lens would be stretched to the window's shape.
+        let camera = &scene.description.camera;
+        let size = camera.focal.and(camera.pixels).unwrap_or(display.window_size());
         let options = self.gpu_options.clone().with_device(Some(display.renderer.device().index.to_string()));
         let shaders = display.renderer.reloaded_shaders();
         self.screenshot = Some(Job::start(move |progress| {
             // It is saved even if the window has been closed.
             drop(progress("drawing the screenshot"));
-            let picture =
-                Renderer::new(&options)?.with_shaders(shaders).render(&scene, size.width, size.height, time)?;
+            let picture = Renderer::new(&options)?.with_shaders(shaders).render(&scene, size.x, size.y, time)?;
             let path = unused_name("png");
             picture.save_png(&path)?;
             Ok(path)
@@ -284,6 +293,7 @@ impl Application for App {
             // A stall, such as the window being dragged, should not make the animation jump.
             self.session.time += elapsed.as_secs_f64().min(0.25);
         }
+        self.album.update(&mut self.session);
         self.poll_screenshot();
         #[cfg(feature = "shader-reload")]
         self.poll_shaders();
@@ -291,9 +301,10 @@ impl Application for App {
             self.session.job.as_ref().and_then(Job::status),
             self.preloader.job.as_ref().and_then(Job::status),
             self.screenshot.as_ref().and_then(Job::status),
+            self.album.status(),
         ];
         self.panel.progress = jobs.into_iter().flatten().collect();
-        self.panel.run(display, &mut self.session, &mut self.actions, elapsed);
+        self.panel.run(display, &mut self.session, &mut self.album, &mut self.actions, elapsed);
         let probe = self.follow_mouse(display);
         for action in std::mem::take(&mut self.actions) {
             self.act(action, display).unwrap_or_else(|error| self.session.report(&error));

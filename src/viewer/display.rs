@@ -73,7 +73,7 @@ impl Display {
         }
         let mut panel = overlay.zip(self.painter.as_mut());
         if let Some((overlay, painter)) = &mut panel {
-            painter.update_textures(renderer, overlay)?;
+            painter.textures.update(&renderer.gpu, &mut renderer.recorder, &mut overlay.textures)?;
         }
 
         let PhysicalSize { width, height } = self.window.inner_size();

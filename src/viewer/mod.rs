@@ -1,12 +1,14 @@
 //! The window: camera control, the panel, and scenes that reload as their files change.
 
 mod actions;
+mod album;
 mod app;
 mod controls;
 mod display;
 mod job;
 mod painter;
 mod panel;
+mod panel_textures;
 mod preloader;
 mod session;
 #[cfg(feature = "shader-reload")]

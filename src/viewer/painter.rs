@@ -1,14 +1,14 @@
 //! Draws egui's triangles on the `gpu` layer, so that they are named and timed like all else.
 
+use super::panel_textures::{self, PanelTextures};
 use crate::error::Result;
 use crate::frame::pipelines::key::shader;
 use crate::gpu::*;
 use crate::projection::bounds::Rect;
-use crate::renderer::Renderer;
 use crate::shared::constant_id;
 use ash::vk::{self, BufferUsageFlags as Usage};
-use egui::epaint::{ClippedPrimitive, ImageData, Mesh, Primitive, Vertex};
-use egui::{ColorImage, TextureId, TexturesDelta};
+use egui::TexturesDelta;
+use egui::epaint::{ClippedPrimitive, Mesh, Primitive, Vertex};
 use glam::{UVec2, Vec2, vec2};
 use std::mem::offset_of;
 
@@ -18,7 +18,7 @@ pub struct Overlay {
     pub primitives: Vec<ClippedPrimitive>,
     /// The whole window, in egui's units.
     pub size_in_points: Vec2,
-    /// Changes to the font, kept until they have been applied.
+    /// Changes to its textures, kept until they have been applied.
     pub textures: TexturesDelta,
 }
 
@@ -42,23 +42,9 @@ pub struct Painter {
     pipeline: Pipeline,
     layout: PipelineLayout,
     _set_layout: SetLayout,
-    sampler: Sampler,
-    /// The panel has no texture but the font.
-    font: Option<Font>,
-    font_pixels: ColorImage,
+    pub textures: PanelTextures,
     /// Vertices and indices, for each frame in flight.
     buffers: Vec<[StreamBuffer; 2]>,
-}
-
-struct Font {
-    set: DescriptorSet,
-    _set_layout: SetLayout,
-    _image: Image,
-}
-
-fn set_layout(gpu: &Gpu) -> Result<SetLayout> {
-    // SAFETY: the binding is constant and valid.
-    unsafe { SetLayout::new(gpu, "panel set layout", &[Binding::Textures(1)]) }
 }
 
 fn meshes(overlay: &Overlay) -> impl Iterator<Item = &Mesh> {
@@ -70,7 +56,7 @@ fn meshes(overlay: &Overlay) -> impl Iterator<Item = &Mesh> {
 
 impl Painter {
     pub fn new(gpu: &Gpu, format: vk::Format) -> Result<Self> {
-        let set_layout = set_layout(gpu)?;
+        let set_layout = panel_textures::set_layout(gpu)?;
         // SAFETY: one set of one texture is within any device's limits.
         let layout = unsafe { PipelineLayout::new(gpu, "panel pipeline layout", &[&set_layout]) }?;
         let bindings = [vk::VertexInputBindingDescription::default().stride(size_of::<Vertex>() as u32)];
@@ -100,44 +86,9 @@ impl Painter {
             pipeline: unsafe { Pipeline::new(gpu, "panel pipeline", &layout, &desc) }?,
             layout,
             _set_layout: set_layout,
-            // SAFETY: the create-info is constant and valid.
-            sampler: unsafe { Sampler::new(gpu, "panel sampler", &Sampler::clamped(vk::Filter::LINEAR)) }?,
-            font: None,
-            font_pixels: ColorImage::default(),
+            textures: PanelTextures::new(gpu)?,
             buffers: (0..FRAMES_IN_FLIGHT).map(buffers).collect::<Result<_>>()?,
         })
-    }
-
-    /// egui adds each glyph to its font when it first needs it. That soon stops, so the whole
-    /// font is simply uploaded again.
-    pub fn update_textures(&mut self, renderer: &mut Renderer, overlay: &mut Overlay) -> Result<()> {
-        let changes = overlay.textures.set.remove(&TextureId::default()).unwrap_or_default();
-        overlay.textures.clear();
-        for change in &changes {
-            let ImageData::Color(patch) = &change.image;
-            let Some([x, y]) = change.pos else {
-                self.font_pixels = ColorImage::clone(patch);
-                continue;
-            };
-            let width = self.font_pixels.width();
-            for (row, pixels) in patch.pixels.chunks(patch.width().max(1)).enumerate() {
-                self.font_pixels.pixels[(y + row) * width + x..][..pixels.len()].copy_from_slice(pixels);
-            }
-        }
-        if (self.font.is_some() && changes.is_empty()) || self.font_pixels.pixels.is_empty() {
-            return Ok(());
-        }
-        renderer.recorder.finish()?;
-        self.font = None;
-        let (gpu, size) = (&renderer.gpu, UVec2::from(self.font_pixels.size.map(|side| side as u32)));
-        let mut uploader = Uploader::new(gpu)?;
-        let image = uploader.image("panel font", size, vk::Format::R8G8B8A8_UNORM, self.font_pixels.as_raw(), 1)?;
-        uploader.finish()?;
-        let set_layout = set_layout(gpu)?;
-        // SAFETY: the font owns its image, and the painter the sampler.
-        let set = unsafe { set_layout.new_set("panel font set", &[], &[image.descriptor(&self.sampler)]) }?;
-        self.font = Some(Font { set, _set_layout: set_layout, _image: image });
-        Ok(())
     }
 
     pub fn write_meshes(&mut self, slot: usize, overlay: &Overlay) -> Result<()> {
@@ -156,7 +107,9 @@ impl Painter {
         overlay: &Overlay,
         draw_atlas: &dyn Fn(Rect, vk::Rect2D),
     ) {
-        let Some(font) = self.font.as_ref().filter(|_| !overlay.primitives.is_empty()) else { return };
+        if overlay.primitives.is_empty() {
+            return;
+        }
         let (device, raw) = (commands.device(), commands.raw());
         // SAFETY: scissors are kept inside the target, and the draws inside the buffers just written.
         unsafe {
@@ -180,14 +133,16 @@ impl Painter {
                     is_bound = true;
                     let [vertices, indices] = &self.buffers[slot];
                     self.pipeline.bind(commands);
-                    self.layout.bind(commands, 0, font.set);
                     self.layout.push(commands, &overlay.size_in_points);
                     device.cmd_bind_vertex_buffers(raw, 0, &[vertices.raw()], &[0]);
                     device.cmd_bind_index_buffer(raw, indices.raw(), 0, vk::IndexType::UINT32);
                     commands.set_viewport(target.area());
                 }
-                device.cmd_set_scissor(raw, 0, &[scissor]);
-                device.cmd_draw_indexed(raw, mesh.indices.len() as u32, 1, first_index, first_vertex, 0);
+                if let Some(set) = self.textures.set_of(mesh.texture_id) {
+                    self.layout.bind(commands, 0, set);
+                    device.cmd_set_scissor(raw, 0, &[scissor]);
+                    device.cmd_draw_indexed(raw, mesh.indices.len() as u32, 1, first_index, first_vertex, 0);
+                }
                 first_index += mesh.indices.len() as u32;
                 first_vertex += mesh.vertices.len() as i32;
             }

@@ -121,6 +121,11 @@ impl Photo {
             .lens(self.pose())
     }
 
+    /// Far quicker to make, and as good for a sketch.
+    pub(crate) fn undistorted(&self) -> Lens {
+        Calibration::new(self.pixels, self.focal, Some(self.center), None).lens(self.pose())
+    }
+
     /// These are also the limits of a scene's camera, which a photograph can become.
     pub(super) fn check(&self) -> Result<()> {
         let within = |values: &[f64], least: f64, most: f64| values.iter().all(|value| (least..=most).contains(value));

@@ -18,6 +18,7 @@ pub struct Switches {
     pub perspective: bool,
     pub texel_grid: bool,
     pub frusta: bool,
+    pub cameras: bool,
 }
 
 impl Switches {
@@ -42,6 +43,7 @@ impl Default for Switches {
             perspective: true,
             texel_grid: false,
             frusta: false,
+            cameras: false,
         }
     }
 }

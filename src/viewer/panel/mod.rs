@@ -1,11 +1,13 @@
 //! The egui panel: controls on the left, readouts on the right, and messages at the bottom.
 
 mod objects;
+mod photographs;
 mod readouts;
 mod settings;
 mod widgets;
 
 use super::actions::{Action, HELP};
+use super::album::Album;
 use super::display::Display;
 use super::painter::Overlay;
 use super::session::Session;
@@ -31,6 +33,7 @@ pub struct Panel {
     /// A line for each job that is under way.
     pub progress: Vec<String>,
     frame_ms: VecDeque<f32>,
+    backdrop: photographs::Backdrop,
 }
 
 #[derive(Clone, Copy)]
@@ -71,7 +74,14 @@ impl Panel {
     }
 
     /// Lays out one frame into `overlay`. Settings change the session, and buttons add to `actions`.
-    pub fn run(&mut self, display: &Display, session: &mut Session, actions: &mut Vec<Action>, frame_time: Duration) {
+    pub fn run(
+        &mut self,
+        display: &Display,
+        session: &mut Session,
+        album: &mut Album,
+        actions: &mut Vec<Action>,
+        frame_time: Duration,
+    ) {
         if self.frame_ms.len() == readouts::PLOTTED_FRAMES {
             self.frame_ms.pop_front();
         }
@@ -80,11 +90,12 @@ impl Panel {
         let input = self.input(&display.window).take_egui_input(&display.window);
         let output = self.context.clone().run_ui(input, |ui| {
             self.mouse = mouse_over_scene(ui);
+            self.backdrop.show(ui, album, &session.scene);
             self.shows_atlas = false;
             self.shows_probe = false;
             self.overlay.size_in_points = glam::vec2(ui.viewport_rect().width(), ui.viewport_rect().height());
             if !self.is_hidden && session.original.is_some() {
-                side_window("Controls", Align2::LEFT_TOP, ui, |ui| settings::show(ui, session, actions));
+                side_window("Controls", Align2::LEFT_TOP, ui, |ui| settings::show(ui, session, album, actions));
                 side_window("Readouts", Align2::RIGHT_TOP, ui, |ui| {
                     readouts::show(ui, self, &display.renderer, session)
                 });

@@ -9,11 +9,12 @@ use crate::scene::description::{Bias, Light, RenderSettings, Switches};
 use crate::scene::filter::ShadowFilter;
 use crate::scene::light::ResolvedLight;
 use crate::viewer::actions::Action;
+use crate::viewer::album::Album;
 use crate::viewer::session::Session;
 use egui::{CollapsingHeader, ComboBox, DragValue, Grid, Slider, Ui};
 use glam::DVec3;
 
-pub fn show(ui: &mut Ui, session: &mut Session, actions: &mut Vec<Action>) {
+pub fn show(ui: &mut Ui, session: &mut Session, album: &mut Album, actions: &mut Vec<Action>) {
     let scene = &session.scene.clone();
     let before = &scene.description;
     let (mut render, mut study, mut lights) = (before.render.clone(), before.study, before.lights.clone());
@@ -45,6 +46,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, actions: &mut Vec<Action>) {
             }
         }
     });
+    super::photographs::show(ui, album, session);
     super::objects::show(ui, session);
     CollapsingHeader::new("Switches")
         .default_open(true)
