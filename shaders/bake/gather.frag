@@ -29,6 +29,23 @@ const float PER_TAP = 0.3, LEAST_FADE = 1e-3;
 const vec2 TAPS[8] = vec2[](vec2(0.35, 0.0), vec2(-0.33, 0.3), vec2(0.05, -0.53), vec2(0.38, 0.5),
                             vec2(-0.71, -0.13), vec2(0.69, -0.44), vec2(-0.24, 0.88), vec2(-0.46, -0.89));
 
+// The mean of the photograph over one texel, whose two edges are the columns of `footprint`, in pixels. One mip level
+// would blur a long, thin footprint across as much as along, so that takes up to four taps in a row.
+vec4 colorOver(vec4 inImage, mat2 footprint, vec2 size) {
+    vec2 lengths = vec2(length(footprint[0]), length(footprint[1]));
+    vec2 along = lengths.x > lengths.y ? footprint[0] : footprint[1];
+    float longer = max(lengths.x, lengths.y), shorter = max(min(lengths.x, lengths.y), 1.0);
+    float taps = clamp(round(longer / shorter), 1.0, 4.0);
+    // Half a level sharper than usual, since texels are filtered again when the model is drawn.
+    float level = log2(max(shorter, longer / taps)) - 0.5;
+    vec4 sum = vec4(0.0);
+    for (float tap = 0.5; tap < taps; tap++) {
+        vec2 offset = (tap / taps - 0.5) * along / size;
+        sum += textureProjLod(picture, inImage + vec4(offset * inImage.q, 0.0, 0.0), level);
+    }
+    return sum / taps;
+}
+
 // Near an edge, a small error in the model or the camera gives a texel the colour of what is behind or in front.
 // `slope` is the share by which the plane's depth changes from one texel of the map to the next.
 float awayFromEdges(vec2 slope, float reach, float slack) {
@@ -57,10 +74,12 @@ void main() {
     vec3 face = normalize(cross(normalize(dFdy(vToEye)), normalize(dFdx(vToEye)))) * (gl_FrontFacing ? 1.0 : -1.0);
     float facing = dot(face, toEye);
 
-    // The first lookup. Half a mip level sharper than usual, since texels are filtered again when the model is drawn.
+    // The first lookup.
     vec4 inImage = throughLens(photograph.lens, vCoord);
     inImage = vec4(clamp(inImage.st, -0.25 * abs(inImage.q), 1.25 * abs(inImage.q)), 0.0, max(abs(inImage.q), 1e-30));
-    vec4 color = textureProj(picture, inImage, -0.5);
+    vec2 size = vec2(textureSize(picture, 0)), pixel = size * inImage.st / inImage.q;
+    mat2 footprint = mat2(dFdx(pixel), dFdy(pixel));
+    vec4 color = colorOver(inImage, footprint, size);
 
     // The second. Depth is reversed, so a larger r is nearer: it is lifted by what the plane rises over the texels that are compared.
     vec2 slope = vec2(dot(face, photograph.texelRight), dot(face, photograph.texelDown)) * vCoord.q / (-facing * away);
@@ -68,8 +87,7 @@ void main() {
     float seen = textureProj(shadowMap, vec4(vCoord.st, vCoord.p * (1.0 + slack), vCoord.q));
 
     // How many pixels fall on this texel. That takes in distance, slant, focal length and distortion.
-    vec2 size = vec2(textureSize(picture, 0)), pixel = size * inImage.st / inImage.q;
-    float pixels = abs(determinant(mat2(dFdx(pixel), dFdy(pixel))));
+    float pixels = abs(determinant(footprint));
     float squareness = abs(dot(normalize(vNormal.xyz), toEye));
     vec2 inside = min(pixel, size - pixel);
     float border = min(inside.x, inside.y) / (BORDER * min(size.x, size.y));
@@ -81,7 +99,7 @@ void main() {
     if (!(vCoord.q > 0.0 && border > 0.0 && abs(facing) > GRAZING && seen > 0.5 && weight > 0.0)) discard;
 
     // A texel that covers many pixels reaches that much nearer to an edge.
-    float footprint = sqrt(pixels) * float(textureSize(depthMap, 0).x) / size.x;
+    float width = sqrt(pixels) * float(textureSize(depthMap, 0).x) / size.x;
     outColor = vec4(color.rgb, 1.0);
-    outWeight = weight * awayFromEdges(slope, photograph.edgeReach + footprint, slack);
+    outWeight = weight * awayFromEdges(slope, photograph.edgeReach + width, slack);
 }

@@ -65,9 +65,8 @@ impl<'a> Gatherer<'a> {
     /// No strip is larger than `largest_strip`. `bounds` are the model's, from its origin.
     pub fn new(gpu: &Gpu, model: &'a PlainModel, bounds: Aabb, largest_strip: UVec2) -> Result<Self> {
         let smooth = Sampler::mipmapped(Sampler::clamped(vk::Filter::LINEAR));
-        let smooth = if gpu.is_software() { smooth } else { Sampler::anisotropic(gpu, smooth) };
         let samplers = [
-            // SAFETY: the create-info is valid, and its anisotropy keeps to the device's.
+            // SAFETY: the create-info is constant and valid.
             unsafe { Sampler::new(gpu, "photograph sampler", &smooth) }?,
             Sampler::compare(gpu, "photograph compare sampler", vk::CompareOp::GREATER_OR_EQUAL)?,
             Sampler::nearest(gpu, "photograph depth sampler")?,
