@@ -112,7 +112,7 @@ impl ResolvedLight {
         }
         let (position, target, up) = match keys.pose().filter(|_| is_projector) {
             Some(pose) => (pose.position, target_ahead(&pose, bounds), pose.up),
-            None => (position, target, DVec3::Y),
+            None => (position, target, settings.up.map_or(DVec3::Y, DVec3::normalize)),
         };
         let is_aimed = settings.kind != LightKind::Point || settings.target.is_some();
         let throw = settings.throw.unwrap_or_else(|| natural_throw(position, is_aimed.then_some(target), geometry));

@@ -22,9 +22,12 @@ pub struct Light {
     /// The way its light travels. A sun's comes before its `position` and `target`; another light's
     /// stands in for a missing one.
     pub direction: Option<DVec3>,
+    /// Which way is up in its slide. The default is +Y, or -Z for a light that is aimed straight up or down, so
+    /// give a level direction to a light that is to pass overhead without turning.
+    pub up: Option<DVec3>,
     /// A turn about its axis, clockwise as seen from behind.
     pub roll: f64,
-    /// A projector's full vertical angle, or a spot's outer cone, up to 179.
+    /// A projector's full vertical angle, or a spot's outer cone, up to 179. The default is 45.
     pub fov: f64,
     /// Where a spot starts to fade. The default is 0.8 times `fov`.
     pub inner_fov: Option<f64>,
@@ -64,9 +67,9 @@ pub struct Light {
     pub range: Option<f64>,
     /// Whether objects block it.
     pub shadow: bool,
-    /// Texels a side for each of its shadow maps, from 16 to 16384.
+    /// Texels a side for each of its shadow maps, from 16 to 16384. The default is 2048.
     pub resolution: u32,
-    /// How those maps are read.
+    /// How those maps are read. The default is [`ShadowFilter::Pcf`].
     pub filter: ShadowFilter,
     /// For the soft filters: the source's diameter, or a sun's in degrees.
     pub size: Option<f64>,
@@ -99,6 +102,7 @@ impl Default for Light {
             position: None,
             target: None,
             direction: None,
+            up: None,
             roll: 0.0,
             fov: 45.0,
             inner_fov: None,

@@ -67,6 +67,7 @@ fn light_keys(light: &Light) -> Checked {
     check_aim(light.position, light.target)?;
     lens_keys(&light.lens_keys())?;
     direction(".direction", light.direction)?;
+    direction(".up", light.up)?;
     within(".fov", [light.fov], FOV)?;
     within(".inner_fov", light.inner_fov, 0.0..=179.0)?;
     within(".aspect", light.aspect, 0.001..=1000.0)?;
