@@ -28,7 +28,8 @@ impl std::fmt::Debug for Picture {
 impl Picture {
     /// Wraps four bytes a pixel: sRGB red, green and blue, and an alpha that they are not multiplied by.
     pub fn from_rgba(width: u32, height: u32, rgba: Vec<u8>) -> Result<Self> {
-        let fills = !rgba.is_empty() && rgba.len() as u128 == 4 * u128::from(width) * u128::from(height);
+        ensure!(width > 0 && height > 0, "a picture of {width}x{height} has no pixels");
+        let fills = rgba.len() as u128 == 4 * u128::from(width) * u128::from(height);
         ensure!(fills, "{} bytes are not {width}x{height} RGBA pixels", rgba.len());
         Ok(Self { name: "picture".into(), size: UVec2::new(width, height), rgba })
     }

@@ -10,7 +10,8 @@ use ash::vk::{self, FormatFeatureFlags as Features, PipelineStageFlags2 as Stage
 /// An image of your own for [`Renderer::render_into`], and how the frame is ordered with your other uses of it.
 ///
 /// The image has `COLOR_ATTACHMENT` usage, one sample, one level and optimal tiling. It gets sRGB values whatever
-/// its format: from the hardware if that is an `_SRGB` one, and else from the shaders.
+/// its format: from the hardware if that is an `_SRGB` one, and else from the shaders. Only an `_SRGB` format, such as
+/// `R8G8B8A8_SRGB`, gives the very bytes of [`Renderer::render`]. In any other, MSAA and blending mix encoded values.
 #[derive(Clone, Copy, Debug)]
 pub struct RenderTarget<'a> {
     image: ImageRef,
@@ -54,6 +55,18 @@ impl Renderer {
     ///
     /// The first frame of a scene uploads it, and makes every pipeline that moving things about could need. After an
     /// error, the image and the semaphores are untouched.
+    ///
+    /// ```no_run
+    /// # use gobo::gpu::{ExistingDevice, Gpu, ImageRef, ImageUse};
+    /// # use gobo::{RenderTarget, Renderer, Scene};
+    /// # unsafe fn draw(device: ExistingDevice, image: ImageRef, scene: &Scene) -> gobo::Result<()> {
+    /// // The device was made with what `DeviceNeeds` lists, and outlives the renderer.
+    /// let mut renderer = Renderer::on(&unsafe { Gpu::adopt(&device) }?)?;
+    /// // Whatever goes to the same queue next can sample the image.
+    /// unsafe { renderer.render_into(scene, &RenderTarget::new(image, ImageUse::SAMPLED), 0.0) }?;
+    /// renderer.wait()
+    /// # }
+    /// ```
     ///
     /// # Safety
     /// The image and the semaphores belong to this renderer's device, are as [`RenderTarget`] describes, and live

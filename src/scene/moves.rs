@@ -9,6 +9,7 @@ use super::revision::Revision;
 use super::slide::Slide;
 use crate::assets::Picture;
 use crate::assets::import::Loader;
+use crate::choice::Choice;
 use crate::error::{Error, Result, ensure};
 use glam::{DMat3, DQuat, DVec3, EulerRot};
 use std::sync::Arc;
@@ -39,9 +40,12 @@ impl Scene {
     }
 
     /// Replaces a light's slide. If the new picture has the size of the last, a renderer copies its pixels
-    /// into the image that it has. A transparent pixel blocks the light.
+    /// into the image that it has. A transparent pixel blocks the light. A projector with no `aspect` takes the
+    /// new picture's shape, and a sun or a point light is an error.
     pub fn set_slide(&mut self, index: usize, picture: impl Into<Arc<Picture>>) -> Result<()> {
         let light = self.light(index)?.clone();
+        let (name, kind) = (&self.name, light.kind.name());
+        ensure!(self.lights[index].has_beam(), "{name}: light {index} is a {kind}; only projectors and spots take a slide");
         self.set_light(index, Light { slide: Some(Source::Memory(picture.into())), ..light })
     }
 
@@ -79,7 +83,8 @@ impl Scene {
     pub fn move_object(&mut self, index: usize, position: DVec3, rotation: DQuat) -> Result<()> {
         let objects = &self.description.objects;
         ensure!(index < objects.len(), "{}", self.no_such("object", index, objects.len()));
-        // A quaternion of no length becomes NaN, which the check names.
+        let is_rotation = rotation.length().is_normal();
+        ensure!(is_rotation, "{}: object.{index}.rotation: the quaternion {rotation} is no rotation", self.name);
         let turn = DMat3::from_quat(rotation / rotation.length());
         let rotation = DVec3::from(turn.to_euler(EulerRot::XYZEx)).map(f64::to_degrees);
         let moved = Object { position, rotation, ..objects[index].clone() };

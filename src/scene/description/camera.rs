@@ -13,7 +13,7 @@ pub struct Camera {
     pub position: Option<DVec3>,
     /// What it looks at. The default is the middle of the scene.
     pub target: Option<DVec3>,
-    /// The full vertical angle, up to 179.
+    /// The full vertical angle, up to 179. The default is 50.
     pub fov: f64,
     /// A turn about its axis, clockwise as seen from behind.
     pub roll: f64,

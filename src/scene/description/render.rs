@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields, rename = "Render")]
 #[non_exhaustive]
 pub struct RenderSettings {
-    /// How surfaces reflect light.
+    /// How surfaces reflect light. The default is [`Shading::Pbr`].
     pub shading: Shading,
     /// Samples to a pixel: 1 or 4. The default is 4, but 1 in a window on a software driver.
     pub msaa: Option<u32>,
@@ -20,7 +20,7 @@ pub struct RenderSettings {
     pub contact_shadows: Option<bool>,
     /// How slides are sampled. The default is anisotropic, but trilinear in a window on a software driver.
     pub slide_filter: Option<SlideFilter>,
-    /// Light that reaches every surface alike.
+    /// Light that reaches every surface alike. The default is 0.1.
     pub ambient: Color,
     /// Light from all around: the path of an equirectangular picture, `builtin:studio` or `builtin:sky`.
     pub environment: Option<String>,
