@@ -1,7 +1,7 @@
 //! How a real lens bends rays away from where a pinhole would put them, in OpenCV's two models.
 //!
 //! Both take a ray's tangents, x / z to the right and y / z down, so distortion comes after the divide and
-//! cannot be part of a matrix. shaders/lens/distortion.glsl is the twin of this file, and a test compares them.
+//! cannot be part of a matrix. shaders/lens/distortion.glsl is the twin of this file.
 
 use glam::{DVec2, dvec2};
 

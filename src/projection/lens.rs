@@ -91,14 +91,25 @@ impl Lens {
 
 /// Around the rays that land on the border of `image`, which enclose all the others.
 fn field_of(image: Rect, distortion: &Distortion) -> Rect {
-    const STEPS_A_SIDE: u32 = 24;
+    /// As shares of a side.
+    const LONGEST_STEP: f64 = 1.0 / 12.0;
+    const SHORTEST_STEP: f64 = LONGEST_STEP / 512.0;
     /// For the bulge of the border between two steps.
     const MARGIN: f64 = 0.005;
     let (corners, mut field) = (image.corners(), Rect::EMPTY);
     for side in 0..4 {
-        for step in 0..STEPS_A_SIDE {
-            let place = corners[side].lerp(corners[(side + 1) % 4], f64::from(step) / f64::from(STEPS_A_SIDE));
-            field = field.including(distortion.undo(place * FLIP) * FLIP);
+        let ray_at =
+            |along: f64| distortion.undo(corners[side].lerp(corners[(side + 1) % 4], along.min(1.0)) * FLIP) * FLIP;
+        let (mut along, mut step, mut ray) = (0.0, LONGEST_STEP, ray_at(0.0));
+        while along < 1.0 {
+            let [middle, next] = [0.5, 1.0].map(|share| ray_at(along + share * step));
+            // Near a fold, and far off a fisheye's axis, the border's rays turn sharply.
+            if step > SHORTEST_STEP && middle.distance(ray.midpoint(next)) > MARGIN / 8.0 * image.size().min_element() {
+                step /= 2.0;
+                continue;
+            }
+            field = field.including(middle).including(next);
+            (along, step, ray) = (along + step, LONGEST_STEP.min(2.0 * step), next);
         }
     }
     // An image that lies wholly past the fold sees nothing, and its field must still have a size.
@@ -125,7 +136,7 @@ mod tests {
     #[test]
     fn the_field_holds_every_ray_of_the_image() {
         let mut random = fastrand::Rng::with_seed(4);
-        for round in 0..60 {
+        for round in 0..300 {
             let coefficients = [0.8, 0.2, 0.02, 0.02].map(|range| range * (random.f64() - 0.5));
             let (focal, center) = (DVec2::splat(200.0 + 600.0 * random.f64()), dvec2(900.0 * random.f64(), 240.0));
             let calibration =
