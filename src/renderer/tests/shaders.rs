@@ -113,6 +113,8 @@ fn where_fragments_take_different_ways_each_shadow_lookup_names_its_level() {
 fn each_filter_has_a_branch_in_the_shader() {
     let lacks_a_branch = |number: u32| {
         let mut constants = Constants::default();
+        constants.set(constant_id::LIGHT_KIND, crate::shared::SUN);
+        constants.set(constant_id::SHADOW_VIEWS, crate::shared::ONE_VIEW);
         constants.set(constant_id::SHADOW_FILTER, number);
         Specialized::new(shader!("any_shadow.frag"), &constants).functions.contains("filterWithNoBranch")
     };
