@@ -50,11 +50,12 @@ vec4 colorOver(vec4 inImage, mat2 footprint, vec2 size) {
 // `slope` is the share by which the plane's depth changes from one texel of the map to the next.
 float awayFromEdges(vec2 slope, float reach, float slack) {
     vec3 own = vCoord.stp / vCoord.q;
-    vec2 texel = 1.0 / vec2(textureSize(depthMap, 0));
+    ivec2 size = textureSize(depthMap, 0);
     float perTexel = STEEPEST * length(photograph.texelRight), fade = 1.0;
     for (int tap = 0; tap < TAPS.length(); tap++) {
         vec2 offset = TAPS[tap] * reach;
-        float rise = dot(slope, offset), stored = textureLod(depthMap, own.st + offset * texel, 0.0).r;
+        float stored = texelFetch(depthMap, clamp(ivec2(own.st * vec2(size) + offset), ivec2(0), size - 1), 0).r;
+        float rise = dot(slope, offset);
         float allowed = slack + perTexel * length(offset) + 0.5 * abs(rise);
         fade *= mix(1.0, PER_TAP, smoothstep(allowed, 2.0 * allowed, abs(stored / own.p - 1.0 - rise)));
     }
