@@ -131,14 +131,22 @@ fn read_colmap(model: &colmap::ModelFiles, photos: Option<&Path>) -> Result<Vec<
         false => colmap_text::read(model)?,
     };
     let folder = model.images.parent().unwrap_or(&model.images);
-    let nearby = ["", "..", "../.."].map(|up| folder.join(up));
+    let nearby = [folder.to_owned(), above(folder), above(&above(folder))];
     let project = nearby.iter().find(|project| project.join("images").is_dir()).unwrap_or(&nearby[0]);
     let photos = photos.map_or(project.join("images"), Path::to_owned);
     for photo in &mut found {
         photo.path = files::beside(&photos, &photo.name);
     }
-    find_masks(&mut found, &photos.join("../masks"));
+    find_masks(&mut found, &above(&photos).join("masks"));
     Ok(found)
+}
+
+/// As it would be typed, since messages show it.
+fn above(folder: &Path) -> PathBuf {
+    match (folder.file_name(), folder.parent()) {
+        (Some(_), Some(parent)) => parent.to_owned(),
+        _ => folder.join(".."),
+    }
 }
 
 /// Returns how many it has found.

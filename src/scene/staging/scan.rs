@@ -42,6 +42,6 @@ fn overview(model: &Aabb, cameras: Option<&Cameras>) -> Camera {
     // Cameras that stand all around have no common direction, and the first one then decides.
     let ahead = poses.iter().map(|pose| pose.forward).sum::<DVec3>() + poses[0].forward * 0.1 * poses.len() as f64;
     let level = ahead.reject_from_normalized(up).try_normalize().unwrap_or(up.any_orthonormal_vector());
-    let position = all.center() + (up * 0.55 - level).normalize() * 2.0 * all.radius();
+    let position = all.center() + (up * 0.55 - level).normalize() * 1.8 * all.radius();
     Camera { up: Some(up), ..Camera::new(position, all.center()) }
 }
