@@ -20,5 +20,6 @@ pub const SCENES: &[(&str, &str)] = &scenes![
     "street",
     "courtyard",
     "haze",
-    "glass"
+    "glass",
+    "still-life"
 ];
