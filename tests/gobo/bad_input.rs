@@ -107,7 +107,7 @@ fn a_bad_slide_is_refused_with_its_cause() {
 }
 
 /// Replaces or removes one value somewhere in a document.
-fn mutate(value: &mut Value, random: &mut fastrand::Rng) {
+pub fn mutate(value: &mut Value, random: &mut fastrand::Rng) {
     let child = match value {
         Value::Array(items) if !items.is_empty() => random.choice(items),
         Value::Object(entries) if !entries.is_empty() => {
@@ -136,7 +136,7 @@ fn mutate(value: &mut Value, random: &mut fastrand::Rng) {
     mutate(child.unwrap(), random);
 }
 
-fn damage(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
+pub fn damage(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
     let at = random.usize(..bytes.len());
     match random.u8(..8) {
         0 => bytes.truncate(at + 1),
@@ -171,7 +171,7 @@ fn survive(rig: &mut Rig, name: &str, mutant: impl Fn(&mut fastrand::Rng) -> Vec
 }
 
 #[test]
-fn mutated_scenes_never_panic_or_trouble_the_gpu() {
+pub fn mutated_scenes_never_panic_or_trouble_the_gpu() {
     let mut valid: Value = toml::from_str(EVERY_KEY).unwrap();
     valid["render"]["view"] = json!("final");
     valid["light"].as_array_mut().unwrap().iter_mut().for_each(|light| light["resolution"] = json!(32));
@@ -188,7 +188,7 @@ fn mutated_scenes_never_panic_or_trouble_the_gpu() {
 }
 
 #[test]
-fn mutated_models_never_panic_or_trouble_the_gpu() {
+pub fn mutated_models_never_panic_or_trouble_the_gpu() {
     let mut rig = Rig::new();
     rig.write_quadrants("q.png", 4, 4);
     survive(&mut rig, "mutant.glb", |random| {

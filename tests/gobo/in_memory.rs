@@ -92,7 +92,10 @@ fn bad_data_is_an_error_that_names_it() {
     let before = scene.description().clone();
     for (outcome, words) in [
         (scene.move_object(0, DVec3::NAN, DQuat::IDENTITY), "object.0.position: NaN"),
-        (scene.move_object(0, DVec3::ZERO, DQuat::from_xyzw(0.0, 0.0, 0.0, 0.0)), "object.0.rotation: the quaternion [0, 0, 0, 0] is no rotation"),
+        (
+            scene.move_object(0, DVec3::ZERO, DQuat::from_xyzw(0.0, 0.0, 0.0, 0.0)),
+            "object.0.rotation: the quaternion [0, 0, 0, 0] is no rotation",
+        ),
         (scene.move_object(99, DVec3::ZERO, DQuat::IDENTITY), "no object 99"),
         (scene.move_light(0, DVec3::ONE, DVec3::ONE), "light.0.target: equals"),
         (scene.set_slide(7, four_colours()), "no light 7"),

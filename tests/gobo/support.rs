@@ -25,6 +25,10 @@ impl Rig {
         self.renderer.get_or_insert_with(|| Renderer::new(&options).unwrap())
     }
 
+    pub fn gpu(&self) -> gobo::gpu::Gpu {
+        gobo::gpu::Gpu::new(&GpuOptions::default().with_validation(Some(self.validation.clone()))).unwrap()
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }

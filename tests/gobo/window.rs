@@ -261,3 +261,38 @@ fn the_window_runs_on_wayland_and_under_renderdoc_falls_back_to_x11() {
         finished(on_wayland("bias --frames 3 --size 320x180 --renderdoc").env("DISPLAY", &server.display), 0);
     assert_mentions(&stderr, &["uses X11"]);
 }
+
+#[test]
+fn with_cameras_the_keys_step_through_the_photographs_and_fade_to_them_and_throw_them() {
+    use crate::studio::*;
+    let (rig, server) = (Rig::new(), XServer::start());
+    let mut photos = arc(&rig, 3);
+    // With square pixels, a photograph lies on the window pixel for pixel.
+    photos.iter_mut().for_each(|photo| photo.focal.y = photo.focal.x);
+    write_project(&rig, &photos);
+    write_cards(&rig, |_, _| None);
+    let window = server.open(&rig, rig.gobo("cards.obj --cameras . --size 320x240 --validate"));
+    window.xdotool("key h");
+    let is_orange = |[red, green, blue, _]: [u8; 4]| red > 240 && (130..170).contains(&green) && blue < 100;
+    window.shows("the cameras", |picture| pixels(picture).filter(|&pixel| is_orange(pixel)).count() > 100);
+
+    let place = (0.5, 0.3).into();
+    let shows = |what: &str, index: usize, is_laid_over: bool| {
+        let at = pixel_of(&photos[index], CARDS[1].point(place)).round().as_uvec2();
+        // Thrown square on, it has only the dim ambient light added.
+        let expected = encode(CARDS[1].color(place) + if is_laid_over { 0.0 } else { 0.03 });
+        window.shows(what, |picture| {
+            (picture.pixel(20, 20) == SKY) == is_laid_over && distance(picture.pixel(at.x, at.y), expected) < 5
+        });
+    };
+    window.xdotool("key b b");
+    shows("the first photograph", 0, true);
+    window.xdotool("key Right");
+    shows("the second", 1, true);
+    window.xdotool("key b t");
+    shows("the second, thrown", 1, false);
+    window.xdotool("key F3");
+    eventually("the saved scene", || rig.path("gobo-1.toml").exists().then_some(()));
+    assert!(Scene::open(rig.path("gobo-1.toml")).unwrap().files().iter().any(|file| file.ends_with("images/1.png")));
+    window.close_with("Escape");
+}
