@@ -61,12 +61,12 @@ const MODELS: [(&str, Option<(usize, usize)>); 18] = [
 
 impl LensModel {
     pub fn named(wanted: &str) -> Result<Self> {
-        match MODELS.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)) {
+        match MODELS.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted.trim())) {
             Some(&(name, Some((focals, coefficients)))) => {
                 Ok(Self { name, focals, coefficients, is_fisheye: name.ends_with("FISHEYE") })
             }
             _ => fail!(
-                "gobo does not read the camera model {wanted:.40}; `colmap image_undistorter` turns it into a pinhole"
+                "gobo does not read the camera model `{wanted:.40}`; `colmap image_undistorter` turns it into a pinhole"
             ),
         }
     }

@@ -37,7 +37,7 @@ pub fn arrange(
     } else if let Some(mesh) = model.meshes.iter().find(strays) {
         Some(format!("the UVs of the mesh `{}` repeat its texture", mesh.name))
     } else {
-        (overlap > MOST_OVERLAP).then(|| format!("its UVs overlap, in {:.1}% of their texels or more", 100.0 * overlap))
+        (overlap > MOST_OVERLAP).then(|| format!("its UVs overlap, in about {:.1}% of their texels", 100.0 * overlap))
     };
     match fault {
         Some(fault) if may_unwrap => {
