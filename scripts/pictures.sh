@@ -54,6 +54,12 @@ picture half-texel 450x254 "$coarse --set study.half_texel=true" "$coarse"
 facets="spotlight --set object.2.segments=8 --set camera.position=2.7,1,3 --set camera.target=1.3,0.5,1 --set object.2.color=0.8"
 picture terminator 450x254 "$facets --set light.0.bias.slope=1.5" "$facets"
 
+"$gobo" render still-life --turn 24 --size 1200x1000 -o "$scratch/turn"
+"$gobo" bake still-life --cameras "$scratch/turn" -o "$scratch/baked.glb"
+bare="still-life --set light.0.slide= --set light.0.intensity=0.7 --set light.0.shadow=false --set light.0.fov=60"
+through="--cameras $scratch/turn --camera"
+picture baking 300x250 "$bare $through 000.png" "still-life $through 004.png" "$scratch/baked.glb $through 000.png"
+
 "$gobo" verify bias --light 1 --set camera.fov=26 --size 560x380 -o "$scratch/errors.png" >/dev/null
 save verify "$scratch/errors.png"
 

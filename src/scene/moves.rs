@@ -45,7 +45,10 @@ impl Scene {
     pub fn set_slide(&mut self, index: usize, picture: impl Into<Arc<Picture>>) -> Result<()> {
         let light = self.light(index)?.clone();
         let (name, kind) = (&self.name, light.kind.name());
-        ensure!(self.lights[index].has_beam(), "{name}: light {index} is a {kind}; only projectors and spots take a slide");
+        ensure!(
+            self.lights[index].has_beam(),
+            "{name}: light {index} is a {kind}; only projectors and spots take a slide"
+        );
         self.set_light(index, Light { slide: Some(Source::Memory(picture.into())), ..light })
     }
 
