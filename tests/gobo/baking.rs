@@ -206,3 +206,16 @@ fn exif_rotation_is_applied_only_if_the_camera_has_the_turned_shape() {
     photo.pixels = (240, 320).into();
     assert_eq!(photo.load().unwrap().pixel(0, 0), BLUE);
 }
+
+#[test]
+fn a_chart_that_holds_no_texels_centre_takes_the_colour_of_its_own_surroundings() {
+    let rig = Rig::new();
+    let photos = arc(&rig, 3);
+    shoot_all(&rig, &photos);
+    // A speck on the post, whose chart lies near the wall's.
+    let speck = "v 0 0 0.7\nv 0.001 0 0.7\nv 0 0.001 0.7\nvt 0.732 0.501\nvt 0.7321 0.501\nvt 0.732 0.5011\nf -3/-3 -2/-2 -1/-1\n";
+    write_cards(&rig, |card, place| Some(card.uv(place)));
+    rig.write("cards.obj", cards_obj(|card, place| Some(card.uv(place))) + speck);
+    let found = bake(&rig, &photos).pixel(117, 63);
+    assert!(distance(found, encode(CARDS[1].color(dvec2(0.5, 0.5)))) < 10, "{found:?}");
+}

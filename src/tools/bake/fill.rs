@@ -7,7 +7,7 @@ use super::blend::Blended;
 use super::raster::for_each_texel;
 use crate::assets::export::PlainModel;
 use crate::projection::bounds::Aabb;
-use glam::{IVec2, UVec2, UVec3, Vec3, Vec4, uvec3};
+use glam::{IVec2, UVec2, UVec3, Vec3, Vec4, uvec2, uvec3};
 
 /// Cells to a side of the finest grid of colours.
 const SIDE: u32 = 128;
@@ -39,6 +39,13 @@ pub fn fill(textures: &mut [Vec<Blended>], size: UVec2, model: &PlainModel, boun
                 }
                 true
             });
+        }
+        // A small chart may hold no texel's centre, and would then be padded from some other part of the model.
+        for (uv, &position) in meshes_of(index).flat_map(|mesh| mesh.uvs.iter().zip(&mesh.positions)) {
+            let texel = (uv * size.as_vec2()).as_uvec2().min(size - 1).dot(uvec2(1, size.x)) as usize;
+            if !std::mem::replace(&mut has_color[texel], true) {
+                texture[texel].color = field.color_at(position);
+            }
         }
         pad(texture, &mut has_color, size, usize::MAX);
     }

@@ -42,7 +42,7 @@ pub fn arrange(
     match fault {
         Some(fault) if may_unwrap => {
             warnings.push(format!("{fault}, so the model gets new UVs"));
-            unwrap(model, size)?;
+            unwrap(model, size, warnings)?;
             return Ok(vec!["baked".into()]);
         }
         Some(fault) => {
@@ -78,9 +78,12 @@ fn overlap_of<'a>(meshes: impl Iterator<Item = &'a PlainMesh>) -> f64 {
 }
 
 /// Into one texture, with the same density of texels everywhere.
-fn unwrap(model: &mut PlainModel, size: UVec2) -> Result<()> {
+fn unwrap(model: &mut PlainModel, size: UVec2, warnings: &mut Vec<String>) -> Result<()> {
+    /// With less in the charts, most of the texture has gone on the gaps between them.
+    const LEAST_SHARE_USED: f32 = 0.15;
     /// Nesting charts by their shapes is slow for more.
     const MOST_TRIANGLES_TO_NEST: usize = 300_000;
+    ensure!(size.min_element() > 4 * PADDING, "it cannot be unwrapped into {}x{}; give a larger size", size.x, size.y);
     let extent = model
         .meshes
         .iter()
@@ -116,6 +119,18 @@ fn unwrap(model: &mut PlainModel, size: UVec2) -> Result<()> {
         mesh.normals = unwrapped.vertices.iter().map(|vertex| mesh.normals[vertex.xref as usize]).collect();
         mesh.uvs = unwrapped.vertices.iter().map(|vertex| Vec2::from(vertex.uv)).collect();
         (mesh.indices, mesh.texture) = (unwrapped.indices, Some(0));
+    }
+    let area_of = |mesh: &PlainMesh| -> f32 {
+        let corners = mesh.triangles().map(|corners| corners.map(|corner| mesh.uvs[corner]));
+        corners.map(|[a, b, c]| (b - a).perp_dot(c - a).abs() / 2.0).sum()
+    };
+    let used: f32 = model.meshes.iter().map(area_of).sum();
+    if used < LEAST_SHARE_USED && atlas.chart_count > 100 {
+        warnings.push(format!(
+            "its {} charts fill only {:.0}% of the texture; give a larger size",
+            atlas.chart_count,
+            100.0 * used
+        ));
     }
     Ok(())
 }
