@@ -180,9 +180,19 @@ fn photographs_that_are_of_no_use_are_named() {
     std::fs::remove_file(&photos[1].path).unwrap();
     rig.write_png("images/2.png", 320, 200, |_, _| GREEN);
     rig.write("images/4.png", "not a picture");
+    photos.push(photo_from(rig.write_png("capped.png", 32, 24, |_, _| [3, 2, 4, 255]), DVec3::Z * 3.0));
+    photos.push(photos[0].clone());
+    photos[8].mask = Some(rig.write_png("hides-all.png", 32, 24, |_, _| BLACK));
     let baked = try_bake(&rig, &baker(), &photos).unwrap();
     assert!(worst_error(&baked.textures[0].colors) <= 2);
-    let expected = [["1.png", "no such file"], ["2.png", "320x200"], ["4.png", "left out"], ["5.png", "sees nothing"]];
+    let expected = [
+        ["1.png", "no such file"],
+        ["2.png", "320x200"],
+        ["4.png", "left out"],
+        ["5.png", "sees nothing"],
+        ["capped.png", "black"],
+        ["0.png", "hides-all.png"],
+    ];
     assert_eq!(baked.warnings.len(), expected.len());
     baked.warnings.iter().zip(expected).for_each(|(warning, words)| assert_mentions(warning, &words));
 
@@ -218,4 +228,20 @@ fn a_chart_that_holds_no_texels_centre_takes_the_colour_of_its_own_surroundings(
     rig.write("cards.obj", cards_obj(|card, place| Some(card.uv(place))) + speck);
     let found = bake(&rig, &photos).pixel(117, 63);
     assert!(distance(found, encode(CARDS[1].color(dvec2(0.5, 0.5)))) < 10, "{found:?}");
+}
+
+#[test]
+fn the_weak_channels_of_strong_colours_do_not_shift_the_white_balance() {
+    let rig = Rig::new();
+    let photos = arc(&rig, 2);
+    // Most of each is red, with its own smear of blue. One strip is a grey that both agree on.
+    for (photo, smear) in photos.iter().zip([20, 45]) {
+        shoot(&rig, photo, |x, y, _| {
+            if cast(photo, x, y).unwrap().2.y < 0.2 { [150, 150, 150, 255] } else { [200, 30, smear, 255] }
+        });
+    }
+    let texture = bake(&rig, &photos);
+    for place in [dvec2(0.1, 0.1), dvec2(0.4, 0.1), dvec2(0.6, 0.1), dvec2(0.9, 0.1)] {
+        assert_near(CARDS[0].texel(&texture, place).0, [150, 150, 150, 255]);
+    }
 }

@@ -12,7 +12,7 @@ use glam::{UVec2, Vec2, Vec3, Vec4, uvec2};
 const AGREEMENT: [f32; 2] = [0.12, 0.24];
 /// Texels to a side of the cells in which the broad shading is averaged.
 const CELL: u32 = 16;
-/// What is left of the weight of a sample that is burnt out, and that its gain would turn grey.
+/// What is left of the weight of a sample that is burnt out or black, and that its gain would turn grey.
 const CLIPPED_WEIGHT: f32 = 0.01;
 
 /// One texel of a texture that is being made.
@@ -61,7 +61,9 @@ fn means(texel: &Texel, gains: &[Vec3], color_of: impl Fn(&Sample) -> Vec3) -> (
     let samples = texel.samples();
     let (mut colors, mut roots, mut weights) = ([Vec3::ZERO; KEPT], [Vec3::ZERO; KEPT], [0.0; KEPT]);
     for (index, sample) in samples.iter().enumerate() {
-        let is_spoilt = sample.is_clipped() && gains[usize::from(sample.photo)].min_element() < 0.9;
+        let gain = gains[usize::from(sample.photo)];
+        let is_spoilt =
+            sample.is_clipped() && gain.min_element() < 0.9 || sample.is_crushed() && gain.max_element() > 2.0;
         colors[index] = color_of(sample);
         roots[index] = colors[index].map(f32::sqrt);
         weights[index] =

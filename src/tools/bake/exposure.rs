@@ -3,28 +3,27 @@
 //! Where two photographs show one texel, the ratio of their colours is the inverse ratio of their gains. The median
 //! over all such texels ignores a passer-by. In logarithms, each pair of photographs is then one linear equation.
 
-use super::samples::{Sample, Samples};
+use super::samples::{DARKEST, Sample, Samples};
 use crate::assets::picture::to_linear;
 use glam::Vec3;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 /// More texels than this would not make the medians any surer.
 const MOST_TEXELS: usize = 200_000;
 const LEAST_TEXELS_FOR_A_PAIR: usize = 8;
-/// Noise and rounding swamp the ratio of two darker values.
-const DARKEST: u8 = 12;
 
 /// Two photographs, by how much the first is brighter in logarithms, and how many texels say so.
 struct Pair {
     photos: [usize; 2],
     difference: Vec3,
-    weight: f32,
+    weight: Vec3,
 }
 
 /// Their geometric mean is 1, so the texture is as bright as a typical photograph.
 pub fn gains(gathered: &[Samples], photo_count: usize) -> Vec<Vec3> {
     let pairs = pairs(gathered);
-    let mut neighbours: Vec<Vec<(usize, Vec3, f32)>> = vec![Vec::new(); photo_count];
+    let mut neighbours: Vec<Vec<(usize, Vec3, Vec3)>> = vec![Vec::new(); photo_count];
     for &Pair { photos: [first, second], difference, weight } in &pairs {
         neighbours[first].push((second, -difference, weight));
         neighbours[second].push((first, difference, weight));
@@ -38,11 +37,16 @@ pub fn gains(gathered: &[Samples], photo_count: usize) -> Vec<Vec3> {
 }
 
 fn pairs(gathered: &[Samples]) -> Vec<Pair> {
-    let logs: Vec<f32> = (0..=u8::MAX).map(|byte| to_linear(byte.max(DARKEST)).ln()).collect();
-    let log_of =
-        |sample: &Sample| Vec3::from_array(std::array::from_fn(|channel| logs[usize::from(sample.color[channel])]));
-    let is_usable =
-        |sample: &&Sample| !sample.is_clipped() && sample.color[..3].iter().any(|&channel| channel > DARKEST);
+    let logs: Vec<f32> = (0..=u8::MAX).map(|byte| to_linear(byte).ln()).collect();
+    // The weak channels of a strong colour are mostly noise, and what JPEG has smeared into them. They become NaN.
+    let log_of = |sample: &Sample| {
+        let [red, green, blue, _] = sample.color;
+        let least = DARKEST.max(red.max(green).max(blue) / 2);
+        Vec3::from(
+            [red, green, blue].map(|channel| if channel > least { logs[usize::from(channel)] } else { f32::NAN }),
+        )
+    };
+    let is_usable = |sample: &&Sample| !sample.is_clipped() && !sample.is_crushed();
 
     let texels = || gathered.iter().flat_map(|samples| &samples.texels).filter(|texel| texel.samples().len() > 1);
     let mut differences: BTreeMap<[u16; 2], Vec<Vec3>> = BTreeMap::new();
@@ -55,14 +59,30 @@ fn pairs(gathered: &[Samples]) -> Vec<Pair> {
             differences.entry([first.photo, second.photo]).or_default().push(log_of(first) - log_of(second));
         }
     }
-    differences.retain(|_, all| all.len() >= LEAST_TEXELS_FOR_A_PAIR);
-    let pair = |(photos, all): ([u16; 2], Vec<Vec3>)| {
-        let difference = Vec3::from([0, 1, 2].map(|channel| median(all.iter().map(|difference| difference[channel]))));
+    differences.into_iter().filter_map(|(photos, all)| pair(photos, &all)).collect()
+}
+
+fn pair(photos: [u16; 2], differences: &[Vec3]) -> Option<Pair> {
+    /// A channel that no texel tells of follows the others, with this share of their weight.
+    const WEIGHT_OF_A_GUESS: f32 = 0.01;
+    let of_channels = |channels: Range<usize>| {
+        let values = || {
+            differences.iter().flat_map(|all| &all.as_ref()[channels.clone()]).copied().filter(|value| !value.is_nan())
+        };
+        let count = Some(values().count()).filter(|&count| count >= LEAST_TEXELS_FOR_A_PAIR)?;
+        let middle = median(values());
         // A pair whose texels disagree among themselves, as at a grazing angle, counts for less.
-        let spread = median(all.iter().map(|own| own.distance(difference)));
-        Pair { photos: photos.map(usize::from), difference, weight: all.len() as f32 / (spread + 0.02).powi(2) }
+        let spread = median(values().map(|value| (value - middle).abs()));
+        Some((middle, count as f32 / (spread + 0.02).powi(2)))
     };
-    differences.into_iter().map(pair).collect()
+    let (guess, weight) = of_channels(0..3)?;
+    let found =
+        [0, 1, 2].map(|channel| of_channels(channel..channel + 1).unwrap_or((guess, WEIGHT_OF_A_GUESS * weight)));
+    Some(Pair {
+        photos: photos.map(usize::from),
+        difference: found.map(|(difference, _)| difference).into(),
+        weight: found.map(|(_, weight)| weight).into(),
+    })
 }
 
 fn median(values: impl Iterator<Item = f32>) -> f32 {
@@ -73,7 +93,7 @@ fn median(values: impl Iterator<Item = f32>) -> f32 {
 
 /// For each photograph, its neighbours: what to add to that one's log gain to get its own, and a weight.
 /// Each in turn moves to the mean of what they say, and overshoots, which speeds up a long chain of photographs.
-fn least_squares(neighbours: &[Vec<(usize, Vec3, f32)>]) -> Vec<Vec3> {
+fn least_squares(neighbours: &[Vec<(usize, Vec3, Vec3)>]) -> Vec<Vec3> {
     const OVERSHOOT: f32 = 1.8;
     const MOST_ROUNDS: usize = 20_000;
     let mut logs = vec![Vec3::ZERO; neighbours.len()];
@@ -81,7 +101,7 @@ fn least_squares(neighbours: &[Vec<(usize, Vec3, f32)>]) -> Vec<Vec3> {
         let mut largest_step = 0.0_f32;
         for (photo, own) in neighbours.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
             let said: Vec3 = own.iter().map(|&(other, offset, weight)| (logs[other] + offset) * weight).sum();
-            let step = said / own.iter().map(|(.., weight)| weight).sum::<f32>() - logs[photo];
+            let step = said / own.iter().map(|(.., weight)| weight).sum::<Vec3>() - logs[photo];
             logs[photo] += OVERSHOOT * step;
             largest_step = largest_step.max(step.abs().max_element());
         }
@@ -93,7 +113,7 @@ fn least_squares(neighbours: &[Vec<(usize, Vec3, f32)>]) -> Vec<Vec3> {
 }
 
 /// The sets of photographs that overlap, however indirectly. Nothing ties one set's exposure to another's.
-fn groups(neighbours: &[Vec<(usize, Vec3, f32)>]) -> Vec<Vec<usize>> {
+fn groups(neighbours: &[Vec<(usize, Vec3, Vec3)>]) -> Vec<Vec<usize>> {
     let (mut groups, mut is_found) = (Vec::new(), vec![false; neighbours.len()]);
     for start in 0..neighbours.len() {
         let (mut group, mut pending) = (Vec::new(), vec![start]);

@@ -196,14 +196,20 @@ impl Outcomes {
         if let Some(first) = self.unreadable.values().next().filter(|_| self.unreadable.len() == photos.len()) {
             crate::error::fail!("none of the {} photographs can be read, starting with {first}", photos.len());
         }
+        let is_blind = |photo: &Photo| match &photo.mask {
+            Some(mask) => {
+                format!("{} sees nothing of the model that its mask {} does not hide", photo.name, mask.display())
+            }
+            None => format!("the camera of {} sees nothing of the model", photo.name),
+        };
         ensure!(
             self.has_seen_the_model.contains(&true),
-            "none of the cameras, such as that of {}, sees the model; are they in its coordinates?",
-            photos[0].name
+            "{}, and nor does any other; are the cameras in the model's coordinates?",
+            is_blind(&photos[0])
         );
         let warning = |index: usize| match self.unreadable.get(&index) {
             Some(cause) => format!("{cause}; that photograph is left out"),
-            None => format!("the camera of {} sees nothing of the model", photos[index].name),
+            None => is_blind(&photos[index]),
         };
         Ok((0..photos.len()).filter(|&index| !self.has_seen_the_model[index]).map(warning).collect())
     }

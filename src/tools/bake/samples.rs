@@ -5,6 +5,8 @@ use std::ops::Range;
 
 /// How many photographs each texel keeps: enough to outvote two or three, and one cache line in all.
 pub const KEPT: usize = 8;
+/// Noise and rounding swamp an sRGB value of this or less.
+pub const DARKEST: u8 = 12;
 
 /// Some rows of one texture.
 #[derive(Clone)]
@@ -47,6 +49,10 @@ impl Sample {
     /// A channel at white may have been any amount brighter.
     pub fn is_clipped(&self) -> bool {
         self.color[..3].iter().any(|&channel| channel >= 250)
+    }
+
+    pub fn is_crushed(&self) -> bool {
+        self.color[..3].iter().all(|&channel| channel <= DARKEST)
     }
 }
 

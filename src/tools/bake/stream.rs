@@ -1,8 +1,9 @@
 //! Decodes photographs on other threads, a few ahead of the one that the GPU has.
 
+use super::samples::DARKEST;
 use crate::assets::Picture;
 use crate::assets::cameras::Photo;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use std::sync::mpsc::{Receiver, sync_channel};
 
 /// Each holds a whole photograph while it waits.
@@ -19,6 +20,9 @@ pub fn for_each(
     let threads = (std::thread::available_parallelism().map_or(1, usize::from) / 2).clamp(1, MOST_THREADS);
     let load = |photo: &Photo| -> Result<Picture> {
         let picture = photo.load()?;
+        // Nothing could tell its gain, and it would paint black wherever it is the best view.
+        let is_black = picture.pixels().all(|pixel| pixel[..3].iter().all(|&channel| channel <= DARKEST));
+        ensure!(!is_black, "{}: it is all black", photo.path.display());
         Ok(match picture.fitted(longest_side, MOST_PIXELS) {
             std::borrow::Cow::Owned(smaller) => smaller,
             std::borrow::Cow::Borrowed(_) => picture,
