@@ -60,8 +60,12 @@ impl Baked {
             "png" => Ok(numbered(path).zip(pngs).collect()),
             "glb" => Ok(vec![(path.into(), glb::to_bytes(&self.model, &pngs)?)]),
             "obj" => {
-                // Many readers end a name at its first space.
-                let stem = path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_whitespace, "_");
+                let mut stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+                // Many readers end a name at its first space. The checksum keeps `a b` apart from `a_b`.
+                if stem.contains(char::is_whitespace) {
+                    stem =
+                        format!("{}-{:08x}", stem.replace(char::is_whitespace, "_"), crc32fast::hash(stem.as_bytes()));
+                }
                 let name_of = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
                 let library = path.with_file_name(format!("{stem}-baked.mtl"));
                 let textures: Vec<(PathBuf, Vec<u8>)> = numbered(&library.with_extension("png")).zip(pngs).collect();
