@@ -53,7 +53,14 @@ fn what_nobody_saw_is_black_in_the_coverage_and_filled_from_nearby() {
     let rig = Rig::new();
     let photos = [photo_from(rig.path("0.png"), dvec3(0.0, 0.0, 3.6))];
     shoot_all(&rig, &photos);
-    let texture = try_bake(&rig, &baker(), &photos).unwrap().textures.remove(0);
+    let mut baked = try_bake(&rig, &baker(), &photos).unwrap();
+    // The post hides 0.55 of the wall's 4 square units, and the wall has 0.585 of the charts' 0.675.
+    assert!(
+        baked.photographs_used == 1 && (baked.seen - (1.0 - 0.555 / 4.0 * 0.585 / 0.675)).abs() < 0.01,
+        "{}",
+        baked.seen
+    );
+    let texture = baked.textures.remove(0);
     let (behind_the_post, beside_it) = (dvec2(0.5, 0.5), dvec2(0.2, 0.5));
     assert_eq!([behind_the_post, beside_it].map(|place| CARDS[0].texel(&texture.coverage, place).0[0]), [0, 64]);
     let (filled, expected) = CARDS[0].texel(&texture.colors, behind_the_post);

@@ -60,6 +60,8 @@ fn bake(args: &BakeArgs, mut baker: Baker, scene: &Scene, cameras: &Cameras, out
     progress("writing")?;
     let written = baked.save(output, args.coverage.as_deref())?;
     terminal::clear_progress();
+    let (used, all, seen) = (baked.photographs_used, cameras.photos().len(), 100.0 * baked.seen);
+    terminal::print(&format!("{used} of {all} photographs show {seen:.0}% of the texture's charts\n"))?;
     if baked.textures.len() > 1 && !baker.may_unwrap {
         for (path, texture) in written.iter().zip(&baked.textures) {
             terminal::print(&format!("{} is for the material `{}`\n", path.display(), texture.material))?;

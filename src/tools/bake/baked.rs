@@ -12,6 +12,10 @@ pub struct Baked {
     pub textures: Vec<BakedTexture>,
     /// What was skipped, and what was wrong with the UVs.
     pub warnings: Vec<String>,
+    /// How many of the photographs showed any of the model.
+    pub photographs_used: usize,
+    /// The share of the charts' texels, from 0 to 1, that a photograph showed. The rest were filled in.
+    pub seen: f64,
     pub(super) model: PlainModel,
     /// These are never written over.
     pub(super) inputs: Vec<PathBuf>,

@@ -14,13 +14,16 @@ const SIDE: u32 = 128;
 /// This many texels from what was seen are padded and not filled, so the join does not show.
 const PADDED_RINGS: usize = 2;
 
-pub fn fill(textures: &mut [Vec<Blended>], size: UVec2, model: &PlainModel, bounds: &Aabb) {
+/// Returns the share of the charts that needed no filling.
+pub fn fill(textures: &mut [Vec<Blended>], size: UVec2, model: &PlainModel, bounds: &Aabb) -> f64 {
     let meshes_of = |texture: usize| model.meshes.iter().filter(move |mesh| mesh.texture == Some(texture));
-    let mut field = ColorField::new(bounds);
+    let (mut field, mut seen, mut in_charts) = (ColorField::new(bounds), 0.0, 0.0_f64);
     for (index, texture) in textures.iter().enumerate() {
         for mesh in meshes_of(index) {
             for_each_texel(mesh, size, |texel, position| {
+                in_charts += 1.0;
                 if texture[texel].photos > 0 {
+                    seen += 1.0;
                     field.add(position, texture[texel].color);
                 }
                 true
@@ -49,6 +52,7 @@ pub fn fill(textures: &mut [Vec<Blended>], size: UVec2, model: &PlainModel, boun
         }
         pad(texture, &mut has_color, size, usize::MAX);
     }
+    seen / in_charts.max(1.0)
 }
 
 /// Copies colours outward, a ring of texels at a time.

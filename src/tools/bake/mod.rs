@@ -123,10 +123,11 @@ impl Baker {
 
         progress("filling what was not seen")?;
         textures.iter_mut().for_each(|texture| blend::add_broad_shading(texture, size));
-        fill::fill(&mut textures, size, &model, &bounds);
+        let seen = fill::fill(&mut textures, size, &model, &bounds);
         let textures = textures.into_iter().zip(materials).map(|(texels, material)| finished(&texels, size, material));
         let inputs = scene.files().iter().cloned().chain(cameras.files().into_iter().map(Path::to_owned)).collect();
-        Ok(Baked { textures: textures.collect::<Result<_>>()?, warnings, model, inputs })
+        let photographs_used = outcomes.has_seen_the_model.iter().filter(|&&has| has).count();
+        Ok(Baked { textures: textures.collect::<Result<_>>()?, warnings, photographs_used, seen, model, inputs })
     }
 
     /// Writes one photograph's passes as a RenderDoc capture. RenderDoc has to be in the process, as for
