@@ -85,3 +85,82 @@ fn gif_tiff_and_a_ktx2_with_no_count_of_levels_are_slides_too() {
         .map(|format| project(&mut rig, &encoded(quadrants(16, 16), format)));
     assert!(gif == png && tiff == png);
 }
+
+/// Rows of 16 pixels, uncompressed and little-endian, with these tags besides those of the layout.
+fn tiff(tags: &[(u16, &[u16])], pixels: &[u8]) -> Vec<u8> {
+    let layout: [(u16, &[u16]); 5] =
+        [(256, &[16]), (257, &[16]), (273, &[8]), (278, &[16]), (279, &[pixels.len() as u16])];
+    let mut tags = [&layout[..], tags].concat();
+    tags.sort();
+    let (mut data, mut directory) = (pixels.to_vec(), (tags.len() as u16).to_le_bytes().to_vec());
+    for (tag, values) in tags {
+        let mut value: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        if value.len() > 4 {
+            let offset = 8 + data.len() as u32;
+            data.extend(std::mem::replace(&mut value, offset.to_le_bytes().into()));
+        }
+        value.resize(4, 0);
+        directory.extend([tag, 3, values.len() as u16, 0].map(u16::to_le_bytes).concat().into_iter().chain(value));
+    }
+    [&b"II*\0"[..], &(8 + data.len() as u32).to_le_bytes(), &data, &directory, &[0; 4]].concat()
+}
+
+#[test]
+fn a_tiff_may_have_a_palette_or_grey_with_alpha_or_ycbcr() {
+    let (mut rig, colors) = (Rig::new(), [RED, GREEN, BLUE, YELLOW]);
+    let quadrants = || (0..256_usize).map(|index| index % 16 / 8 + index / 128 * 2);
+    let palette: Vec<u16> = (0..3).flat_map(|channel| colors.map(|color| 257 * u16::from(color[channel]))).collect();
+    let packed: Vec<u8> = quadrants().step_by(4).map(|quadrant| quadrant as u8 * 0b0101_0101).collect();
+    assert_corners(&project(&mut rig, &tiff(&[(258, &[2]), (262, &[3]), (320, &palette)], &packed)), colors);
+
+    let greys: Vec<u8> =
+        quadrants().flat_map(|quadrant| [[255, 0], [255, 128], [90, 255], [255, 255]][quadrant]).collect();
+    let picture = project(&mut rig, &tiff(&[(258, &[8, 8]), (262, &[1]), (277, &[2]), (338, &[2])], &greys));
+    assert_corners(&picture, [0, srgb(0.5), 90, 255].map(|grey| [grey; 4]));
+
+    let ycbcr: Vec<u8> = quadrants()
+        .flat_map(|quadrant| [[76, 85, 255], [150, 44, 21], [29, 255, 107], [226, 0, 149]][quadrant])
+        .collect();
+    assert_corners(
+        &project(&mut rig, &tiff(&[(258, &[8, 8, 8]), (262, &[6]), (277, &[3]), (530, &[1, 1])], &ycbcr)),
+        colors,
+    );
+}
+
+#[test]
+fn an_exr_has_its_alpha_in_its_colours_already_and_may_be_grey() {
+    use exr::prelude::*;
+    let mut rig = Rig::new();
+    let half_clear = image::Rgba32FImage::from_pixel(8, 8, [0.4, 0.4, 0.4, 0.5].into());
+    assert_corners(&project(&mut rig, &encoded(half_clear, ImageFormat::OpenExr)), [[srgb(0.4); 4]; 4]);
+
+    let channels =
+        SpecificChannels::build().with_channel("Y").with_pixel_fn(|at| (if at.y() < 8 { 0.2_f32 } else { 0.7 },));
+    let mut grey = std::io::Cursor::new(Vec::new());
+    Image::from_channels((16, 16), channels).write().to_buffered(&mut grey).unwrap();
+    assert_corners(&project(&mut rig, grey.get_ref()), [0.2, 0.2, 0.7, 0.7].map(|light| [srgb(light); 4]));
+}
+
+#[test]
+fn a_sound_file_of_another_kind_is_named_and_not_called_damaged() {
+    let rig = Rig::new();
+    let mut lossless = encoded(quadrants(8, 8).to_rgb8(), ImageFormat::Jpeg);
+    let frame = lossless.windows(2).position(|pair| pair == [0xFF, 0xC0]).unwrap();
+    lossless[frame + 1] = 0xC3;
+    let lab = tiff(&[(258, &[8, 8, 8]), (262, &[8]), (277, &[3])], &[0; 768]);
+    let files: [(&str, &[u8], &str); 4] = [
+        ("a.svg", b"<svg width='1'/>", "SVG"),
+        ("a.psd", b"8BPS\0\x01", "Photoshop"),
+        ("a.jpg", &lossless, "lossless JPEG"),
+        ("a.tif", &lab, "TIFF"),
+    ];
+    for (name, bytes, kind) in files {
+        let message = gobo::SceneSource::new("projector")
+            .with_slide(rig.write(name, bytes))
+            .open(&|_| {})
+            .unwrap_err()
+            .to_string();
+        assert_mentions(&message, &[name, kind, "does not read"]);
+        assert!(!message.contains("damaged"), "{message}");
+    }
+}

@@ -1,11 +1,15 @@
 //! Decoding pictures, which are known by their content rather than their names.
 
+mod grey_exr;
+mod other_tiff;
+mod unread;
+
 use crate::assets::environment::Radiance;
 use crate::assets::picture::{DAMAGED, guarded, to_linear, to_srgb};
 use crate::assets::{Picture, limits};
-use crate::error::{Context, Error, Result, ensure, fail};
+use crate::error::{Error, Result, ensure, fail};
 use glam::{UVec2, Vec3};
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 use moxcms::{ColorProfile, DataColorSpace, Layout};
 
 const KTX2_MAGIC: &[u8] = b"\xABKTX 20\xBB";
@@ -22,7 +26,12 @@ pub fn kind(name: &str, head: &[u8]) -> Kind {
     match image::guess_format(head) {
         Ok(format @ (ImageFormat::Gif | ImageFormat::Png | ImageFormat::WebP)) => Kind::MaybeAnimated(format),
         Ok(format) if format.reading_enabled() => Kind::Still,
-        _ if head.starts_with(KTX2_MAGIC) || ImageFormat::from_path(name).is_ok() => Kind::Still,
+        _ if head.starts_with(KTX2_MAGIC)
+            || unread::kind_of(head).is_some()
+            || ImageFormat::from_path(name).is_ok() =>
+        {
+            Kind::Still
+        }
         _ => Kind::Unknown,
     }
 }
@@ -58,8 +67,12 @@ pub fn decode_turning(
         let (width, height) = (image.width(), image.height());
         let mut rgba = match image {
             DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_) => {
+                // An EXR's colours have been multiplied by its alpha already.
+                let is_multiplied = image::guess_format(bytes).is_ok_and(|format| format == ImageFormat::OpenExr);
                 let encode = |&[red, green, blue, alpha]: &[f32; 4]| {
-                    [to_srgb(red), to_srgb(green), to_srgb(blue), (alpha * 255.0) as u8]
+                    let alpha = (alpha * 255.0 + 0.5) as u8;
+                    let scale = if is_multiplied && alpha > 0 { 255.0 / f32::from(alpha) } else { 1.0 };
+                    [to_srgb(red * scale), to_srgb(green * scale), to_srgb(blue * scale), alpha]
                 };
                 image.into_rgba32f().as_chunks().0.iter().flat_map(encode).collect()
             }
@@ -109,43 +122,69 @@ fn common(
     turns: Turns<'_>,
     admit: impl FnOnce(u64) -> Result<()>,
 ) -> Result<(DynamicImage, Option<Vec<u8>>)> {
+    if let Some(kind) = unread::kind_of(bytes) {
+        return Err(unread::refusal(kind));
+    }
     // TGA, which old OBJ models use, alone has no signature.
     let by_name = || name.to_lowercase().ends_with(".tga").then_some(ImageFormat::Tga);
     let Some(format) = image::guess_format(bytes).ok().or_else(by_name).filter(|format| format.reading_enabled())
     else {
         fail!("not a PNG, JPEG, WebP, GIF, TIFF, BMP, TGA, HDR, EXR or KTX2 picture")
     };
-    ensure!(format != ImageFormat::Jpeg || jpeg_is_whole(bytes), "the JPEG is truncated");
+    // Only one of the decoders below gets as far as asking.
+    let mut once = Some(admit);
+    let mut admit = |pixels: u64| once.take().map_or(Ok(()), |admit| admit(pixels));
+    match format {
+        ImageFormat::Jpeg => check_jpeg(bytes)?,
+        ImageFormat::OpenExr if let Some(grey) = grey_exr::read(bytes, &mut admit) => return Ok((grey?, None)),
+        _ => {}
+    }
     let mut reader = ImageReader::with_format(std::io::Cursor::new(bytes), format);
     let mut limits = image::Limits::no_limits();
     limits.max_alloc = Some(8 * limits::PICTURE_PIXELS.most);
     reader.limits(limits);
-    let mut decoder = reader.into_decoder().context("the picture is damaged")?;
-    let (width, height) = decoder.dimensions();
-    admit(u64::from(width) * u64::from(height))?;
-    let (orientation, profile) = (decoder.orientation(), decoder.icc_profile().ok().flatten());
-    let mut image = DynamicImage::from_decoder(decoder).context(DAMAGED)?;
-    if let Ok(orientation) = orientation
-        && turns(UVec2::new(width, height))
-    {
+    let ((mut image, orientation), profile) = match reader.into_decoder() {
+        Err(ImageError::Unsupported(_)) if format == ImageFormat::Tiff => (other_tiff::read(bytes, &mut admit)?, None),
+        decoder => {
+            let mut decoder = decoder.map_err(explain)?;
+            let (width, height) = decoder.dimensions();
+            admit(u64::from(width) * u64::from(height))?;
+            let (orientation, profile) = (decoder.orientation(), decoder.icc_profile().ok().flatten());
+            let image = DynamicImage::from_decoder(decoder).map_err(explain)?;
+            ((image, orientation.unwrap_or(image::metadata::Orientation::NoTransforms)), profile)
+        }
+    };
+    if turns(UVec2::new(image.width(), image.height())) {
         image.apply_orientation(orientation);
     }
     Ok((image, profile))
 }
 
+fn explain(error: ImageError) -> Error {
+    match error {
+        ImageError::Unsupported(what) => {
+            Error::new(format!("gobo does not read this kind of picture; save it as a PNG ({what})"))
+        }
+        other => Error::new(format!("{DAMAGED}: {other}")),
+    }
+}
+
 /// The decoder fills a cut-off JPEG with grey and says nothing. A whole one has an end marker
 /// after its first scan; those before it belong to thumbnails, inside segments that are skipped.
-fn jpeg_is_whole(bytes: &[u8]) -> bool {
+fn check_jpeg(bytes: &[u8]) -> Result<()> {
     const START_OF_SCAN: u8 = 0xDA;
     let mut rest = &bytes[2..];
     loop {
         rest = match rest {
-            [0xFF, START_OF_SCAN, scan @ ..] => return scan.windows(2).any(|pair| pair == [0xFF, 0xD9]),
+            [0xFF, START_OF_SCAN, scan @ ..] if scan.windows(2).any(|pair| pair == [0xFF, 0xD9]) => return Ok(()),
+            [0xFF, START_OF_SCAN, ..] | [] => fail!("the JPEG is truncated"),
+            [0xFF, marker, _, _, bits, ..] if let Some(kind) = unread::kind_of_jpeg(*marker, *bits) => {
+                return Err(unread::refusal(kind));
+            }
             [0xFF, 0xC0..=0xFE, high, low, ..] => {
                 rest.get(2 + usize::from(u16::from_be_bytes([*high, *low]))..).unwrap_or_default()
             }
             [_, later @ ..] => later,
-            [] => return false,
         };
     }
 }
