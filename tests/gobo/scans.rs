@@ -86,3 +86,19 @@ fn what_cannot_be_drawn_is_refused_by_name() {
         assert_mentions(&open_error(rig.write(name, bytes)), &[name, cause]);
     }
 }
+
+#[test]
+fn each_face_takes_the_texture_of_its_number_whatever_else_is_on_its_line() {
+    let mut rig = Rig::new();
+    rig.write_png("0.png", 2, 2, |_, _| RED);
+    rig.write_png("1.png", 2, 2, |_, _| BLUE);
+    let text = "ply\nformat ascii 1.0\ncomment TextureFile 0.png\ncomment TextureFile 1.png
+         element vertex 6\nproperty float x\nproperty float y\nproperty float z
+         element face 2\nproperty list uchar int vertex_indices\nproperty list uchar float texcoord\nproperty int texnumber\nend_header
+         -1 -1 0 7 7\n1 -1 0 7\n1 0 0\n-1 0 0 7\n1 1 0\n-1 1 0\n4 0 1 2 3 8 0 0 1 0 1 1 0 1 0 9 9\n4 3 2 4 5 8 0 0 1 0 1 1 0 1 1\n";
+    let utf16: Vec<u8> = format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [text.as_bytes(), &utf16] {
+        rig.write("a.ply", bytes);
+        assert_eq!(corners(&rig.render(&flat_scene(&rig, "a.ply"))), [BLUE, BLUE, RED, RED]);
+    }
+}

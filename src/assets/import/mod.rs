@@ -145,8 +145,8 @@ impl Loader<'_> {
         let model = match format {
             ModelFormat::Gltf => gltf::import(self, path, &bytes),
             ModelFormat::Obj => obj::import(self, path, &bytes),
-            ModelFormat::Stl => stl::read(&bytes).and_then(|data| self.one_mesh(path, data, None)),
-            ModelFormat::Ply => ply::read(&bytes).and_then(|(data, texture)| self.one_mesh(path, data, texture)),
+            ModelFormat::Stl => stl::read(&bytes).and_then(|data| self.plain_model(path, vec![(data, None)])),
+            ModelFormat::Ply => ply::read(&bytes).and_then(|meshes| self.plain_model(path, meshes)),
         };
         let model = model.context(path.display())?;
         let radius = model.bounds().radius();
@@ -160,7 +160,13 @@ impl Loader<'_> {
         Ok(model)
     }
 
-    fn one_mesh(&mut self, path: &Path, data: MeshData, texture: Option<String>) -> Result<Model> {
+    /// Each mesh may name a texture.
+    fn plain_model(&mut self, path: &Path, meshes: Vec<(MeshData, Option<String>)>) -> Result<Model> {
+        let parts = meshes.into_iter().map(|(data, texture)| self.plain_part(path, data, texture));
+        Ok(Model { parts: parts.collect::<Result<_>>()?, ..Model::default() })
+    }
+
+    fn plain_part(&mut self, path: &Path, data: MeshData, texture: Option<String>) -> Result<Part> {
         let mut material = polygons::plain_material(&data);
         let picture =
             texture.map(|name| self.picture_at(&files::beside(path.parent().unwrap_or(path), &name), Colors::Profiled));
@@ -169,7 +175,7 @@ impl Loader<'_> {
             material.textures[TextureSlot::BaseColor as usize] = Some(Texture::tiled(picture, Vec2::ONE));
         }
         let mesh = Mesh::new(&path.file_stem().unwrap_or_default().to_string_lossy(), data)?;
-        Ok(Model { parts: vec![Part::new(Arc::new(mesh), Arc::new(material), DAffine3::IDENTITY)], ..Model::default() })
+        Ok(Part::new(Arc::new(mesh), Arc::new(material), DAffine3::IDENTITY))
     }
 
     /// A texture that cannot be had is only a warning.

@@ -4,8 +4,8 @@ use crate::error::{Context, Error, Result, ensure, fail};
 
 pub struct Header {
     pub elements: Vec<Element>,
-    /// From MeshLab's `comment TextureFile`.
-    pub texture: Option<String>,
+    /// From each `comment TextureFile`, as MeshLab and OpenMVS write it.
+    pub textures: Vec<String>,
 }
 
 pub struct Element {
@@ -39,6 +39,8 @@ enum Encoding {
 pub struct Body<'a> {
     rest: &'a [u8],
     encoding: Encoding,
+    /// Whether each row of a text starts a line, as the format asks. Some writers put several on one.
+    has_a_line_to_a_row: bool,
 }
 
 impl Kind {
@@ -62,7 +64,7 @@ pub fn parse(bytes: &[u8]) -> Result<(Header, Body<'_>)> {
     ensure!(rest.get(..3).is_some_and(|magic| magic.eq_ignore_ascii_case(b"ply")), "not a PLY file");
     // Lines end as the first does, since what follows the last may be any byte.
     let line_end = if rest.get(3) == Some(&b'\r') && rest.get(4) != Some(&b'\n') { b'\r' } else { b'\n' };
-    let (mut header, mut encoding) = (Header { elements: Vec::new(), texture: None }, Encoding::Text);
+    let (mut header, mut encoding) = (Header { elements: Vec::new(), textures: Vec::new() }, Encoding::Text);
     for _ in 0..10_000 {
         let Some(end) = rest.iter().position(|&byte| byte == line_end) else { break };
         let line = String::from_utf8_lossy(&rest[..end]);
@@ -72,12 +74,23 @@ pub fn parse(bytes: &[u8]) -> Result<(Header, Body<'_>)> {
             Ok(Property { name: name.into(), kind: Kind::parse(kind)?, length: length.map(Kind::parse).transpose()? })
         };
         match (&lower.split_whitespace().take(6).collect::<Vec<&str>>()[..], header.elements.last_mut()) {
-            (["end_header"], _) => return Ok((header, Body { rest, encoding })),
+            (["end_header"], _) => {
+                let rows = header
+                    .elements
+                    .iter()
+                    .filter(|element| !element.properties.is_empty())
+                    .map(|element| element.count);
+                let lines =
+                    || rest.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.trim_ascii().is_empty()).count();
+                let has_a_line_to_a_row =
+                    encoding == Encoding::Text && lines() as u64 >= rows.fold(0, u64::saturating_add);
+                return Ok((header, Body { rest, encoding, has_a_line_to_a_row }));
+            }
             (["format", "binary_little_endian", ..], _) => encoding = Encoding::LittleEndian,
             (["format", "binary_big_endian", ..], _) => encoding = Encoding::BigEndian,
             (["comment", "texturefile", name, ..], _) => {
                 let start = lower.find("texturefile").unwrap_or(0) + "texturefile".len();
-                header.texture.get_or_insert(line.get(start..).unwrap_or(name).trim().into());
+                header.textures.push(line.get(start..).unwrap_or(name).trim().into());
             }
             (["element", name, count], _) => {
                 let count = count.parse().context(format_args!("the count of `{name}`"))?;
@@ -103,6 +116,11 @@ impl Body<'_> {
             for _ in 0..count {
                 values.push(self.number(property.kind)?);
             }
+        }
+        if self.has_a_line_to_a_row {
+            // Values that the header does not declare would shift all that follows.
+            self.rest =
+                &self.rest[self.rest.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(self.rest.len())..];
         }
         Ok(())
     }

@@ -8,19 +8,29 @@ use crate::assets::mesh_data::MeshData;
 use crate::error::{Context, Result, ensure, fail};
 use elements::{Body, Element, Kind};
 use glam::{DVec3, Vec2, vec2};
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-/// The mesh, and the name of its texture.
-pub fn read(bytes: &[u8]) -> Result<(MeshData, Option<String>)> {
-    let (header, mut body) = elements::parse(bytes)?;
+/// What faces say of their texture.
+#[derive(Default)]
+struct FaceTextures {
+    corner_uvs: Vec<Vec2>,
+    /// For each triangle, if the file has a `texnumber`.
+    numbers: Vec<usize>,
+}
+
+/// A mesh for each texture, with that texture's name.
+pub fn read(bytes: &[u8]) -> Result<Vec<(MeshData, Option<String>)>> {
+    // An editor may have saved a text one as UTF-16.
+    let decoded = bytes.iter().take(4).any(|&byte| byte == 0).then(|| super::text(bytes));
+    let (header, mut body) = elements::parse(decoded.as_ref().map_or(bytes, String::as_bytes))?;
     let has_faces =
         header.elements.iter().any(|element| element.count > 0 && ["face", "tristrips"].contains(&&*element.name));
     ensure!(has_faces, "there are no triangles to draw, only points");
-    let (mut data, mut corner_uvs) = (MeshData::default(), Vec::new());
+    let (mut data, mut textures) = (MeshData::default(), FaceTextures::default());
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
         let read = match element.name.as_str() {
             "vertex" if data.positions.is_empty() => vertices(&mut body, element, &mut data),
-            "face" | "tristrips" => faces(&mut body, element, &mut data, &mut corner_uvs),
+            "face" | "tristrips" => faces(&mut body, element, &mut data, &mut textures),
             _ => for_each_row(&mut body, element, |_| Ok(())),
         };
         read.context(format_args!("its `{}` list", element.name))?;
@@ -28,16 +38,39 @@ pub fn read(bytes: &[u8]) -> Result<(MeshData, Option<String>)> {
     if data.normals.is_empty() {
         smooth(&mut data);
     }
-    if corner_uvs.len() == data.indices.len() {
+    if textures.corner_uvs.len() == data.indices.len() {
         data.uvs[0] = vec![Vec2::ZERO; data.positions.len()];
-        for (corner, uv) in corner_uvs.into_iter().enumerate() {
+        for (corner, uv) in textures.corner_uvs.into_iter().enumerate() {
             let shared = data.indices[corner] as usize;
             let own = data.copy_vertex(shared, data.normals[shared]);
             data.indices[corner] = own;
             data.uvs[0][own as usize] = uv;
         }
     }
-    Ok((data, header.texture))
+    if header.textures.len() < 2 || textures.numbers.len() != data.indices.len() / 3 {
+        return Ok(vec![(data, header.textures.into_iter().next())]);
+    }
+    // A face whose number names no texture has none.
+    let mut corners_by_texture: BTreeMap<Option<&String>, Vec<u32>> = BTreeMap::new();
+    for (&number, corners) in textures.numbers.iter().zip(data.indices.chunks(3)) {
+        corners_by_texture.entry(header.textures.get(number)).or_default().extend(corners);
+    }
+    Ok(corners_by_texture.into_iter().map(|(name, corners)| (only(&data, &corners), name.cloned())).collect())
+}
+
+/// These corners of a mesh, each as a vertex of its own.
+fn only(data: &MeshData, corners: &[u32]) -> MeshData {
+    fn picked<T: Copy>(all: &[T], corners: &[u32]) -> Vec<T> {
+        corners.iter().filter_map(|&corner| all.get(corner as usize).copied()).collect()
+    }
+    MeshData {
+        positions: picked(&data.positions, corners),
+        normals: picked(&data.normals, corners),
+        uvs: [picked(&data.uvs[0], corners), Vec::new()],
+        colors: picked(&data.colors, corners),
+        tangents: Vec::new(),
+        indices: (0..corners.len() as u32).collect(),
+    }
 }
 
 fn for_each_row(body: &mut Body<'_>, element: &Element, mut take: impl FnMut(&[Vec<f64>]) -> Result<()>) -> Result<()> {
@@ -81,12 +114,13 @@ fn vertices(body: &mut Body<'_>, element: &Element, data: &mut MeshData) -> Resu
     })
 }
 
-fn faces(body: &mut Body<'_>, element: &Element, data: &mut MeshData, corner_uvs: &mut Vec<Vec2>) -> Result<()> {
+fn faces(body: &mut Body<'_>, element: &Element, data: &mut MeshData, textures: &mut FaceTextures) -> Result<()> {
     limits::TRIANGLES.check(element.count)?;
     let Some([list]) = find(element, &[["vertex_indices"], ["vertex_index"]]) else {
         fail!("it has no vertex_indices")
     };
     let (uv_list, is_strips) = (find(element, &[["texcoord"]]), element.name == "tristrips");
+    let texture_number = find(element, &[["texnumber"]]);
     for_each_row(body, element, |row| {
         limits::TRIANGLES.check((data.indices.len() / 3 + row[list].len()).saturating_sub(2))?;
         // A -1 parts one strip from the next.
@@ -102,10 +136,15 @@ fn faces(body: &mut Body<'_>, element: &Element, data: &mut MeshData, corner_uvs
             }
             limits::POLYGON_CORNERS.check(run.len())?;
             add_polygon(data, &run);
+            if let Some([number]) = texture_number {
+                let number =
+                    row[number].first().filter(|&&number| number >= 0.0).map_or(usize::MAX, |&number| number as usize);
+                textures.numbers.resize(data.indices.len() / 3, number);
+            }
             if let Some([uvs]) = uv_list {
                 let pairs = row[uvs].as_chunks().0.iter().map(|&[u, v]| uv(u, v));
                 let of_vertex: HashMap<u32, Vec2> = run.iter().copied().zip(pairs).collect();
-                corner_uvs.extend(
+                textures.corner_uvs.extend(
                     data.indices[first..].iter().map(|vertex| of_vertex.get(vertex).copied().unwrap_or_default()),
                 );
             }
