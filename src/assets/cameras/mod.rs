@@ -157,7 +157,7 @@ fn find_masks(photos: &mut [Photo], folder: &Path) -> usize {
         let mut paths =
             names.into_iter().flat_map(|name| [name.with_added_extension("png"), name.with_extension("png")]);
         // A name that is a whole path would lead back to the photograph itself.
-        if let Some(mask) = paths.find(|name| name.is_relative() && folder.join(name).is_file()) {
+        if let Some(mask) = paths.find(|name| !name.has_root() && folder.join(name).is_file()) {
             photo.mask = Some(folder.join(mask));
             found += 1;
         }

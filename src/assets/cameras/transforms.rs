@@ -38,7 +38,7 @@ impl FrameKeys<'_> {
         let (fisheye, (rvec, tvec)) = (self.is_fisheye()?, pose(&self.frame["transform_matrix"])?.to_opencv());
         Ok(Photo {
             name: name.into(),
-            mask: self.frame["mask_path"].as_str().map(|mask| files::locate(folder, mask)),
+            mask: self.frame["mask_path"].as_str().map(|mask| files::beside(folder, mask)),
             center: dvec2(self.number("cx")?.unwrap_or(size.x / 2.0), self.number("cy")?.unwrap_or(size.y / 2.0)) - 0.5,
             distortion: self.distortion(fisheye)?,
             fisheye,
@@ -125,7 +125,7 @@ fn locate(folder: &Path, name: &str) -> PathBuf {
     let mut paths = ["", ".png", ".jpg", ".jpeg", ".exr"]
         .into_iter()
         .map(|ending| files::beside(folder, &format!("{name}{ending}")));
-    paths.find(|path| path.is_file()).unwrap_or_else(|| folder.join(name))
+    paths.find(|path| path.is_file()).unwrap_or_else(|| files::beside(folder, name))
 }
 
 /// Some tools scale the matrix along with the scene. That moves no ray, so it is dropped.

@@ -133,6 +133,6 @@ pub fn resolve(model: &Path, uri: &str) -> Result<Resource> {
         return Ok(Resource::File(bare));
     }
     // Some exporters do not encode, and then a % is part of the name.
-    let (file, literal) = (files::beside(folder, &decoded), folder.join(uri));
+    let (file, literal) = (files::beside(folder, &decoded), files::beside(folder, uri));
     Ok(Resource::File(if !file.exists() && literal.exists() { literal } else { file }))
 }
