@@ -55,6 +55,7 @@ pub use renderer::{RenderTarget, Renderer, Sequence};
 pub use scene::choices::{Fit, LightKind, Shading, SlideFilter};
 pub use scene::description::{Bias, Camera, Color, Description, Light, Object, RenderSettings, Source};
 pub use scene::filter::ShadowFilter;
+pub use scene::staging::up::Up;
 pub use scene::{Scene, SceneSource, View};
 pub use tools::film::Film;
 pub use tools::{bake, bench, turn, verify};

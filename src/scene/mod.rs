@@ -17,7 +17,7 @@ mod photos;
 pub(crate) mod revision;
 mod save;
 pub(crate) mod slide;
-mod staging;
+pub(crate) mod staging;
 pub(crate) mod surface;
 pub(crate) mod trace;
 

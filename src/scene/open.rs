@@ -2,6 +2,7 @@
 
 use super::choices::LightKind;
 use super::description::{Camera, Description, Light};
+use super::staging::up::Up;
 use super::{Scene, builtin_scenes, file, staging};
 use crate::assets::cameras::Cameras;
 use crate::assets::import::{AssetCache, Loader, ModelFormat};
@@ -18,6 +19,7 @@ pub struct SceneSource {
     pub(crate) slide: Option<PathBuf>,
     pub(crate) overrides: Vec<(String, String)>,
     is_staged: bool,
+    pub(crate) up: Option<Up>,
     pub(crate) cameras: Option<Arc<Cameras>>,
     /// The name of the photograph to look through.
     pub(crate) camera: Option<String>,
@@ -38,6 +40,7 @@ impl SceneSource {
             slide: None,
             overrides: Vec::new(),
             is_staged: true,
+            up: None,
             cameras: None,
             camera: None,
         }
@@ -47,6 +50,12 @@ impl SceneSource {
     #[must_use]
     pub fn with_slide(self, picture: impl Into<PathBuf>) -> Self {
         Self { slide: Some(picture.into()), ..self }
+    }
+
+    /// Stands a bare model up on this axis of its own. One that is unstaged stays as it is, and the camera is turned.
+    #[must_use]
+    pub fn with_up(self, up: Up) -> Self {
+        Self { up: Some(up), ..self }
     }
 
     /// Leaves a bare model in its own coordinates, with no floor and no backdrop.
@@ -78,6 +87,11 @@ impl SceneSource {
     pub fn open(&self, progress: &dyn Fn(&str)) -> Result<Scene> {
         let name = self.name.display().to_string();
         let mut loader = Loader { assets: AssetCache::new(self.name.parent().unwrap_or(&self.name)), progress };
+        let is_model = ModelFormat::of(&self.name).is_some();
+        ensure!(
+            is_model || self.up.is_none(),
+            "{name}: only a model by itself has an up; in a scene, give the object a `rotation`"
+        );
         let (text, mut description) = self.describe(&name, &mut loader)?;
         if let Some(wanted) = &self.camera {
             let Some(cameras) = &self.cameras else { fail!("{name}: there are no cameras to find `{wanted}` among") };
@@ -111,8 +125,10 @@ impl SceneSource {
         } else if ModelFormat::of(&self.name).is_some() {
             let file_name = self.name.file_name().unwrap_or_default().to_string_lossy();
             let description = match self.is_staged {
-                true => staging::staged(&file_name, self.slide.is_some(), loader)?,
-                false => staging::scan::staged(&file_name, self.slide.is_some(), self.cameras.as_deref(), loader)?,
+                true => staging::staged(&file_name, self.up.unwrap_or(Up::Y), self.slide.is_some(), loader)?,
+                false => {
+                    staging::scan::staged(&file_name, self.up, self.slide.is_some(), self.cameras.as_deref(), loader)?
+                }
             };
             return Ok((String::new(), description));
         } else if let Some(advice) = ModelFormat::advice(&self.name) {

@@ -72,3 +72,28 @@ fn a_white_model_stands_out_from_its_backdrop() {
     row.retain(|&level| level < picture.pixel(160, 60)[1] - 15);
     assert!(row.len() > 150 && row.iter().filter(|&&level| level > 190).count() < 5, "{row:?}");
 }
+
+#[test]
+fn a_model_stands_on_whichever_axis_is_up() {
+    use gobo::glam::{DQuat, DVec3, dvec3};
+    let rig = Rig::new();
+    // A lopsided tent, open at the back.
+    let corners = [dvec3(-1.0, 0.0, 0.0), dvec3(2.0, 0.0, 0.0), dvec3(0.0, 0.0, -1.0), dvec3(0.3, 3.0, 0.0)];
+    let render = |axis: &str, to_file: DQuat| {
+        let vertices: String =
+            corners.map(|corner| to_file * corner).map(|v| format!("v {:.6} {:.6} {:.6}\n", v.x, v.y, v.z)).concat();
+        rig.write("m.obj", vertices + "f 2 3 4\nf 3 1 4\n");
+        finished(&mut rig.gobo(&format!("render m.obj --up {axis} --size 160x90 -o m.png --validate")), 0);
+        load_png(&rig.path("m.png"))
+    };
+    let upright = render("y", DQuat::IDENTITY);
+    for (name, axis) in [("x", DVec3::X), ("z", DVec3::Z), ("-x", DVec3::NEG_X), ("-z", DVec3::NEG_Z)] {
+        assert!(
+            percent_differing(&render(name, DQuat::from_rotation_arc(DVec3::Y, axis)), &upright, 4) < 0.1,
+            "{name}"
+        );
+    }
+    assert!(percent_differing(&render("-y", DQuat::from_rotation_x(std::f64::consts::PI)), &upright, 4) < 0.1);
+    assert!(percent_differing(&render("z", DQuat::IDENTITY), &upright, 4) > 10.0);
+    assert_mentions(&finished(&mut rig.gobo("render bias --up z -o m.png"), 1).1, &["bias", "rotation"]);
+}

@@ -3,7 +3,7 @@
 use crate::terminal;
 use clap::ValueHint;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use gobo::{Cameras, Error, GpuOptions, Result, Scene, SceneSource, Validation, View};
+use gobo::{Cameras, Error, GpuOptions, Result, Scene, SceneSource, Up, Validation, View};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -17,6 +17,9 @@ pub struct Common {
     /// The first projector's slide, a picture or a video; a projector is added if there is none
     #[arg(long, value_name = "IMAGE", value_hint = ValueHint::FilePath)]
     slide: Option<PathBuf>,
+    /// Which way is up in a model that is opened by itself: x, y, z, -x, -y or -z [default: y]
+    #[arg(long, value_name = "AXIS", allow_hyphen_values = true)]
+    up: Option<Up>,
     /// The model's cameras: a COLMAP folder or a transforms.json. The model then stays in its own coordinates
     #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath)]
     cameras: Option<PathBuf>,
@@ -63,6 +66,9 @@ impl Common {
         let mut source = self.scene.as_ref().map(SceneSource::new).unwrap_or_default();
         if let Some(slide) = &self.slide {
             source = source.with_slide(slide);
+        }
+        if let Some(up) = self.up {
+            source = source.with_up(up);
         }
         if let Some(path) = &self.cameras {
             let cameras = Cameras::open(path, self.photos.as_deref())?;

@@ -5,6 +5,7 @@ mod own_rig;
 pub mod scan;
 mod subject;
 mod trial;
+pub mod up;
 
 use super::assembly::assemble;
 use super::description::{Camera, Color, Description, Light, Object};
@@ -16,6 +17,7 @@ use crate::projection::bounds::Aabb;
 use crate::projection::frustum::Pose;
 use glam::{DMat3, DVec3, dvec3};
 use trial::Trial;
+use up::Up;
 
 const CAMERA_FOV: f64 = 35.0;
 const PROJECTOR_FOV: f64 = 30.0;
@@ -23,11 +25,17 @@ const PROJECTOR_FOV: f64 = 30.0;
 const LEAST_LIGHT: f64 = 0.04;
 const MOST_LIGHT_BESIDE_A_SLIDE: f64 = 0.15;
 
-pub fn staged(name: &str, has_slide: bool, loader: &mut Loader<'_>) -> Result<Description> {
+pub fn staged(name: &str, up: Up, has_slide: bool, loader: &mut Loader<'_>) -> Result<Description> {
     let model = loader.model(name)?;
     let clip = (!model.skeleton.clips.is_empty()).then_some(0);
     let lit = model.parts.iter().any(|part| part.material.unlit);
-    let object = Object { model: Some(name.into()), animation: clip.map(Animation::Index), lit, ..Object::default() };
+    let object = Object {
+        model: Some(name.into()),
+        animation: clip.map(Animation::Index),
+        lit,
+        rotation: up.degrees(),
+        ..Object::default()
+    };
     let mut scene = Description { objects: vec![object], ..Description::default() };
     scene.render.ambient = Color(DVec3::ZERO);
     scene.render.environment = Some("builtin:studio".into());
@@ -36,8 +44,10 @@ pub fn staged(name: &str, has_slide: bool, loader: &mut Loader<'_>) -> Result<De
     let boost = 1.0 + f64::from(metallic);
     scene.render.environment_intensity = if has_slide { 0.3 } else { 0.55 } * boost * boost.sqrt();
 
-    let (mut whole, mut subject) = subject::extents(&model, clip);
-    let own_camera = take_own_rig(name, &mut scene, &model, framing(&subject), has_slide, loader);
+    let (mut whole, mut subject) = subject::extents(&model, clip, up.turn());
+    // A file's own camera and lights would not turn with it.
+    let own_camera =
+        (up == Up::Y).then(|| take_own_rig(name, &mut scene, &model, framing(&subject), has_slide, loader)).flatten();
     let wants_projector = has_slide || scene.lights.is_empty();
     if let Some(camera) = own_camera {
         // A file with a camera is a composed scene, and a backdrop could stand in its way.
@@ -48,8 +58,9 @@ pub fn staged(name: &str, has_slide: bool, loader: &mut Loader<'_>) -> Result<De
     }
 
     let has_own_lights = !scene.lights.is_empty();
-    if !has_own_lights && subject::faces_away(&model) {
-        scene.objects[0].rotation.y = 180.0;
+    if !has_own_lights && subject::faces_away(&model, up.turn()) {
+        // Y comes before Z, and a half turn there reverses the turn that follows it.
+        scene.objects[0].rotation = up.degrees() * dvec3(1.0, 0.0, -1.0) + 180.0 * DVec3::Y;
         let turned = |room: Aabb| {
             Aabb::of([room.min, room.max].map(|corner| DMat3::from_rotation_y(std::f64::consts::PI) * corner))
         };

@@ -1,5 +1,6 @@
 //! Makes a scene of a model that has to stay in its own coordinates, as one with cameras does. It gets no floor and no backdrop.
 
+use super::up::Up;
 use crate::assets::cameras::Cameras;
 use crate::assets::import::Loader;
 use crate::assets::material::TextureSlot;
@@ -11,9 +12,15 @@ use crate::scene::choices::Shading;
 use crate::scene::description::{Camera, Color, Description, Light, Object};
 use glam::DVec3;
 
-pub fn staged(name: &str, has_slide: bool, cameras: Option<&Cameras>, loader: &mut Loader<'_>) -> Result<Description> {
+pub fn staged(
+    name: &str,
+    up: Option<Up>,
+    has_slide: bool,
+    cameras: Option<&Cameras>,
+    loader: &mut Loader<'_>,
+) -> Result<Description> {
     let model = loader.model(name)?;
-    let camera = overview(&model.bounds(), cameras);
+    let camera = overview(&model.bounds(), up, cameras);
     let pose = camera.pose(&model.bounds());
     let mut scene =
         Description { camera, objects: vec![Object { lit: true, ..Object::model(name) }], ..Description::default() };
@@ -35,10 +42,10 @@ pub fn staged(name: &str, has_slide: bool, cameras: Option<&Cameras>, loader: &m
 }
 
 /// From behind the photographers and above them, far enough back to see them too.
-fn overview(model: &Aabb, cameras: Option<&Cameras>) -> Camera {
-    let Some(cameras) = cameras else { return Camera::default() };
+fn overview(model: &Aabb, up: Option<Up>, cameras: Option<&Cameras>) -> Camera {
+    let Some(cameras) = cameras else { return Camera { up: up.map(Up::axis), ..Camera::default() } };
     let poses: Vec<Pose> = cameras.photos().iter().map(|photo| photo.pose()).collect();
-    let (all, up) = (model.union(Aabb::of(poses.iter().map(|pose| pose.position))), cameras.up());
+    let (all, up) = (model.union(Aabb::of(poses.iter().map(|pose| pose.position))), up.map_or(cameras.up(), Up::axis));
     // Cameras that stand all around have no common direction, and the first one then decides.
     let ahead = poses.iter().map(|pose| pose.forward).sum::<DVec3>() + poses[0].forward * 0.1 * poses.len() as f64;
     let level = ahead.reject_from_normalized(up).try_normalize().unwrap_or(up.any_orthonormal_vector());

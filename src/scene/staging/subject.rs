@@ -4,10 +4,10 @@ use crate::assets::limits::LARGEST_LENGTH;
 use crate::assets::material::TextureSlot;
 use crate::assets::model::Model;
 use crate::projection::bounds::Aabb;
-use glam::{DVec2, Vec2, Vec3, vec2};
+use glam::{DQuat, DVec2, Vec2, Vec3, vec2};
 
 /// The room that the whole model takes, and that of its subject: all but any large ground.
-pub fn extents(model: &Model, clip: Option<usize>) -> (Aabb, Aabb) {
+pub fn extents(model: &Model, clip: Option<usize>, turn: DQuat) -> (Aabb, Aabb) {
     let union = |boxes: &mut dyn Iterator<Item = &Aabb>| boxes.copied().fold(Aabb::EMPTY, Aabb::union);
     let mut boxes = model.boxes(clip);
     let whole = union(&mut boxes.iter());
@@ -16,6 +16,8 @@ pub fn extents(model: &Model, clip: Option<usize>) -> (Aabb, Aabb) {
         boxes = model.boxes(None);
     }
     boxes.retain(|room| *room != Aabb::EMPTY);
+    // It is by quarter turns, so two corners still make a box.
+    boxes.iter_mut().for_each(|room| *room = Aabb::of([turn * room.min, turn * room.max]));
 
     let is_flat = |room: &Aabb| room.size().y < 0.05 * room.size().x.min(room.size().z);
     let (whole, standing) = (union(&mut boxes.iter()), union(&mut boxes.iter().filter(|room| !is_flat(room))));
@@ -46,7 +48,7 @@ pub fn look(model: &Model) -> (f32, f32) {
 
 /// Whether the model is open, like a sheet or a stage set, and its open side is at the back.
 /// The areas of a closed surface, taken as vectors, sum to nothing.
-pub fn faces_away(model: &Model) -> bool {
+pub fn faces_away(model: &Model, turn: DQuat) -> bool {
     // Large models are seldom of that kind, and are not worth the time.
     if model.parts.iter().map(|part| part.mesh.triangles().len()).sum::<usize>() > 100_000 {
         return false;
@@ -58,6 +60,7 @@ pub fn faces_away(model: &Model) -> bool {
             (b - a).cross(c - a) * part.transform.matrix3.determinant().signum()
         })
     });
-    let (forward, total) = areas.fold((0.0, 0.0), |(forward, total), area| (forward + area.z, total + area.length()));
+    let (forward, total) =
+        areas.fold((0.0, 0.0), |(forward, total), area| (forward + (turn * area).z, total + area.length()));
     forward < -0.1 * total
 }

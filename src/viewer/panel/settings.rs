@@ -1,6 +1,7 @@
 //! The controls. Each edits the scene key of the same name.
 
 use super::widgets::{buttons, menu, on_off_or_default, optional, row, section, slider};
+use crate::assets::import::ModelFormat;
 use crate::assets::material::Divide;
 use crate::choice::Choice;
 use crate::scene::Scene;
@@ -8,6 +9,7 @@ use crate::scene::choices::LightKind;
 use crate::scene::description::{Bias, Light, RenderSettings, Switches};
 use crate::scene::filter::ShadowFilter;
 use crate::scene::light::ResolvedLight;
+use crate::scene::staging::up::Up;
 use crate::viewer::actions::Action;
 use crate::viewer::album::Album;
 use crate::viewer::session::Session;
@@ -23,6 +25,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, album: &mut Album, actions: &mut
 
     section(ui, "scene", |ui| {
         row(ui, "scene", |ui| scene_menu(ui, scene, actions));
+        up_buttons(ui, session);
         row(ui, "view", |ui| menu(ui, "view", &mut render.view));
         row(ui, "light", |ui| {
             let name = |index: usize| {
@@ -76,6 +79,21 @@ pub fn show(ui: &mut Ui, session: &mut Session, album: &mut Album, actions: &mut
                 description.objects[index].divide = Some(divide);
             }
         });
+    }
+}
+
+/// For a model by itself, which is then staged again.
+fn up_buttons(ui: &mut Ui, session: &mut Session) {
+    let Some((source, _)) = session.original.as_ref().filter(|(source, _)| ModelFormat::of(&source.name).is_some())
+    else {
+        return;
+    };
+    let (source, mut up) = (source.clone(), source.up.unwrap_or(Up::Y));
+    if source.cameras.is_none() {
+        row(ui, "up", |ui| buttons(ui, &mut up));
+    }
+    if up != source.up.unwrap_or(Up::Y) {
+        session.open(source.with_up(up));
     }
 }
 

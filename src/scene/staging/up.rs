@@ -1,0 +1,47 @@
+//! Which way is up in a model's file. STL and PLY do not say, and most programs for CAD and printing write +Z.
+
+use crate::choice::{Choice, choices};
+use crate::error::{Error, Result};
+use glam::{DQuat, DVec3};
+
+choices! {
+    /// The axis of a model that is to point up.
+    Up {
+        /// +X.
+        X = "x",
+        /// +Y, as in glTF. This leaves the model as it is.
+        Y = "y",
+        /// +Z.
+        Z = "z",
+        /// -X.
+        MinusX = "-x",
+        /// -Y.
+        MinusY = "-y",
+        /// -Z.
+        MinusZ = "-z",
+    }
+}
+
+impl Up {
+    pub(crate) fn axis(self) -> DVec3 {
+        [DVec3::X, DVec3::Y, DVec3::Z, DVec3::NEG_X, DVec3::NEG_Y, DVec3::NEG_Z][self as usize]
+    }
+
+    /// An object's `rotation` that takes it to +Y.
+    pub(super) fn degrees(self) -> DVec3 {
+        [90.0 * DVec3::Z, DVec3::ZERO, -90.0 * DVec3::X, -90.0 * DVec3::Z, 180.0 * DVec3::X, 90.0 * DVec3::X]
+            [self as usize]
+    }
+
+    pub(super) fn turn(self) -> DQuat {
+        DQuat::from_scaled_axis(self.degrees().map(f64::to_radians))
+    }
+}
+
+impl std::str::FromStr for Up {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::parse(name.strip_prefix('+').unwrap_or(name))
+    }
+}
