@@ -1,7 +1,7 @@
 //! Writing frames to a film: GIF by itself, and MP4 or WebM through ffmpeg.
 
 use crate::assets::Picture;
-use crate::error::{Context, Result, ensure, fail};
+use crate::error::{Context, Error, Result, ensure, fail};
 use crate::ffmpeg::Ffmpeg;
 use crate::output::Replacement;
 use glam::UVec2;
@@ -27,7 +27,7 @@ enum Encoder {
 }
 
 impl Film {
-    /// The ending of `path` picks the format: `.gif`, `.mp4` or `.webm`.
+    /// The ending of `path` picks the format: `.gif`, `.mp4` or `.webm`. An MP4 with an odd side gains a pixel there.
     pub fn new(path: impl AsRef<Path>, width: u32, height: u32, frames_per_second: f64) -> Result<Self> {
         let (path, size) = (path.as_ref(), UVec2::new(width, height));
         let replacement = Replacement::new(path)?;
@@ -63,12 +63,27 @@ impl Encoder {
             "webm" => &["-c:v", "libvpx-vp9", "-crf", "24", "-b:v", "0", "-cpu-used", "4"],
             _ => fail!("a film's name has to end in .gif, .mp4 or .webm"),
         };
-        // Every player can show colour at half size, but that needs even sides.
-        let pixels = if size % 2 == UVec2::ZERO { "yuv420p" } else { "yuv444p" };
+        // Some players can show colour only at half size, and H.264 then needs even sides. The last row or column is repeated.
+        let UVec2 { x: right, y: below } = if ending == "mp4" { size % 2 } else { UVec2::ZERO };
+        let filters = format!(
+            "pad=iw+{right}:ih+{below},format=gbrp,fillborders=right={right}:bottom={below}:mode=smear,\
+             scale=out_color_matrix=bt709:out_range=tv,format=yuv420p,\
+             setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1"
+        );
         let mut command = Ffmpeg::command();
         command.args(["-f", "rawvideo", "-pix_fmt", "rgba", "-s", &format!("{}x{}", size.x, size.y)]);
         command.args(["-framerate", &rate.to_string(), "-i", "pipe:0"]).args(codec);
-        command.args(["-vf", "scale=out_color_matrix=bt709", "-colorspace", "bt709", "-pix_fmt", pixels]);
+        command.args([
+            "-vf",
+            &filters,
+            "-colorspace",
+            "bt709",
+            "-color_primaries",
+            "bt709",
+            "-color_trc",
+            "iec61966-2-1",
+        ]);
+        command.args(["-color_range", "tv", "-xerror"]);
         command.args(["-f", ending, "-y"]).arg(Ffmpeg::file(path)?);
         Ffmpeg::start(command.stdin(Stdio::piped())).map(Self::Video)
     }
@@ -93,7 +108,7 @@ impl Encoder {
             Self::Video(ffmpeg) => match ffmpeg.child.stdin.as_mut().map(|input| input.write_all(&frame.rgba)) {
                 Some(Ok(())) => Ok(()),
                 // It has stopped, and its own words say why.
-                _ => ffmpeg.finish().and_then(|()| fail!("ffmpeg stopped early")),
+                _ => finish(ffmpeg).and_then(|()| fail!("ffmpeg stopped early")),
             },
         }
     }
@@ -101,7 +116,17 @@ impl Encoder {
     fn finish(self) -> Result<()> {
         match self {
             Self::Gif(encoder) => encoder.into_inner().context("its end")?.flush().context("its end"),
-            Self::Video(mut ffmpeg) => ffmpeg.finish(),
+            Self::Video(mut ffmpeg) => finish(&mut ffmpeg),
         }
     }
+}
+
+/// Some systems leave encoders out of their ffmpeg.
+fn finish(ffmpeg: &mut Ffmpeg) -> Result<()> {
+    const ADVICE: &str = "an .mp4 needs an ffmpeg with libx264, and a .webm one with libvpx; install a full build, or write another format, such as .gif";
+    let signs = ["Unknown encoder", "Encoder not found", "Unrecognized option"];
+    ffmpeg.finish_writing().map_err(|error| match signs.iter().any(|sign| error.to_string().contains(sign)) {
+        true => Error::new(format!("{error}; {ADVICE}")),
+        false => error,
+    })
 }

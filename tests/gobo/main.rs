@@ -37,5 +37,6 @@ mod studio;
 mod study;
 mod support;
 mod tutorial;
+mod videos;
 mod window;
 mod x_server;

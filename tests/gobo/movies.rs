@@ -17,11 +17,11 @@ pub fn write_film(rig: &Rig, name: &str) {
     film.finish().unwrap();
 }
 
-fn ffmpeg(rig: &Rig, arguments: &str) -> String {
+pub fn ffmpeg(rig: &Rig, arguments: &str) -> String {
     finished(Command::new("ffmpeg").args(["-v", "error"]).args(arguments.split(' ')).current_dir(rig.path("")), 0).0
 }
 
-fn projecting(rig: &Rig, name: &str) -> Scene {
+pub fn projecting(rig: &Rig, name: &str) -> Scene {
     rig.scene(&format!("{WALL}{PROJECTOR}slide = '{name}'"))
 }
 
@@ -67,9 +67,7 @@ fn a_video_that_is_damaged_or_names_other_files_is_refused() {
     write_film(&rig, "a.gif");
     let [video, gif] = ["a.mp4", "a.gif"].map(|name| std::fs::read(rig.path(name)).unwrap());
     let list = b"ffconcat version 1.0\nfile a.mp4\n";
-    for (name, bytes) in
-        [("cut.mp4", &video[..video.len() - 200]), ("cut.gif", &gif[..gif.len() / 2]), ("list.mp4", list)]
-    {
+    for (name, bytes) in [("cut.mp4", &video[..300]), ("cut.gif", &gif[..gif.len() / 2]), ("list.mp4", list)] {
         let error = SceneSource::new("projector").with_slide(rig.write(name, bytes)).open(&|_| {}).unwrap_err();
         assert_mentions(&error.to_string(), &[name, "damaged"]);
     }
@@ -80,12 +78,30 @@ fn a_video_that_is_damaged_or_names_other_files_is_refused() {
 #[test]
 fn a_film_has_exactly_the_frames_asked_for() {
     let rig = Rig::new();
-    for (name, size) in [("f.gif", "32x18"), ("f.mp4", "33x19"), ("f.webm", "32x18")] {
+    for (name, size, written) in
+        [("f.gif", "32x18", "32x18"), ("f.mp4", "33x19", "34x20"), ("f.webm", "33x19", "33x19")]
+    {
         finished(&mut rig.gobo(&format!("render projector -o {name} --size {size} --duration 0.5 --fps 14")), 0);
         let packets = ffmpeg(&rig, &format!("-i {name} -c copy -f framecrc -"));
         assert_eq!(packets.lines().filter(|line| !line.starts_with('#')).count(), 7, "{name}");
-        assert_mentions(&packets, &[size]);
+        assert_mentions(&packets, &[written]);
     }
+    for name in ["f.mp4", "f.webm"] {
+        let described =
+            finished(Command::new("ffmpeg").args(["-i", name, "-f", "null", "-"]).current_dir(rig.path("")), 0).1;
+        assert_mentions(&described, &["yuv420p(tv, bt709/bt709/iec61966-2-1"]);
+    }
+}
+
+#[test]
+fn an_ffmpeg_with_no_libx264_gets_advice() {
+    use std::os::unix::fs::PermissionsExt;
+    let rig = Rig::new();
+    let stand_in = rig.write("bin/ffmpeg", "#!/bin/sh\necho \"[fatal] Unknown encoder 'libx264'\" >&2; exit 1\n");
+    std::fs::set_permissions(stand_in, std::fs::Permissions::from_mode(0o755)).unwrap();
+    let error =
+        finished(rig.gobo("render projector -o f.mp4 --size 32x18 --duration 0.1").env("PATH", rig.path("bin")), 1).1;
+    assert_mentions(&error, &["f.mp4", "libx264", ".gif"]);
 }
 
 #[test]

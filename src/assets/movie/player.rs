@@ -1,8 +1,9 @@
 //! Decodes a movie on a thread of its own.
 
-use super::{DecodedPictures, Movie};
+use super::{DecodedFrames, Movie};
 use crate::assets::Picture;
 use crate::error::{Context, Error, Result};
+use std::iter::Peekable;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
@@ -61,7 +62,7 @@ impl Drop for Player {
 }
 
 struct Decoder {
-    frames: Option<DecodedPictures>,
+    frames: Option<Peekable<DecodedFrames>>,
     next: usize,
     last: Picture,
 }
@@ -69,13 +70,14 @@ struct Decoder {
 impl Decoder {
     fn frame(&mut self, movie: &Movie, index: usize) -> Result<&Picture> {
         let running = self.frames.take().filter(|_| index >= self.next && !movie.is_worth_seeking(self.next, index));
-        let (mut frames, next) = match running {
-            Some(frames) => (frames, self.next),
-            None => movie.frames_toward(index)?,
+        let mut frames = match running {
+            Some(frames) => frames,
+            None => movie.frames_toward(index)?.peekable(),
         };
-        // A video can have fewer frames than packets, and its last then stays.
-        for frame in frames.by_ref().take(index + 1 - next) {
-            self.last = frame?;
+        let is_due =
+            |frame: &Result<(f64, Picture)>| !frame.as_ref().is_ok_and(|(start, _)| *start > movie.deadline(index));
+        while let Some(frame) = frames.next_if(is_due) {
+            self.last = frame?.1;
         }
         self.frames = Some(frames);
         self.next = index + 1;
