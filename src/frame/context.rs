@@ -98,7 +98,7 @@ impl Frame<'_> {
         let batch = &self.scene.geometry.batches[draw.batch];
         let is_one_sided = !self.scene.geometry.materials[batch.material].double_sided;
         let culled = if is_one_sided { vk::CullModeFlags::BACK } else { vk::CullModeFlags::NONE };
-        (culled, if batch.is_mirrored { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE })
+        (culled, if draw.is_mirrored { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE })
     }
 
     /// # Safety

@@ -1,6 +1,6 @@
 //! The draws of a depth-only pass, and the instances that they read.
 
-use super::draws::{CasterInstance, Draw, add_to_draws};
+use super::draws::{CasterInstance, Draw};
 use crate::scene::geometry::{Geometry, Placement};
 use glam::{DMat4, Vec3};
 
@@ -43,7 +43,7 @@ impl Casters<'_> {
     }
 
     fn add(&mut self, draws: &mut Vec<Draw>, to_clip: DMat4, object: usize) {
-        add_to_draws(draws, self.geometry.instances[object].batch as usize, self.levels[object], self.instances.len());
+        Draw::of(self.geometry, self.placement, self.levels, object, self.instances.len()).add_to(draws);
         self.instances.push(CasterInstance { model_to_clip: (to_clip * self.placement.transforms[object]).as_mat4() });
     }
 }

@@ -12,7 +12,30 @@ pub struct Draw {
     pub batch: usize,
     /// Of detail. 0 is the mesh itself.
     pub level: u8,
+    /// A negative scale turns triangles inside out, so the front face swaps.
+    pub is_mirrored: bool,
     pub instances: Range<u32>,
+}
+
+impl Draw {
+    /// One object, whose instance is at `place` in its buffer.
+    pub fn of(geometry: &Geometry, placement: &Placement, levels: &[u8], object: usize, place: usize) -> Self {
+        Self {
+            batch: geometry.instances[object].batch as usize,
+            level: levels[object],
+            is_mirrored: placement.is_mirrored(object),
+            instances: place as u32..place as u32 + 1,
+        }
+    }
+
+    /// Makes it part of the last of `draws`, if that is alike, or else a new one. Its instances follow theirs.
+    pub fn add_to(self, draws: &mut Vec<Self>) {
+        let kind = |draw: &Self| (draw.batch, draw.level, draw.is_mirrored);
+        match draws.last_mut() {
+            Some(last) if kind(last) == kind(&self) => last.instances.end = self.instances.end,
+            _ => draws.push(self),
+        }
+    }
 }
 
 /// An instance in the forward pass, as shaders/include/vertex.glsl reads it.
@@ -33,17 +56,10 @@ pub struct CasterInstance {
     pub model_to_clip: Mat4,
 }
 
-/// Adds the instance at `place` in its buffer to `draws`: to the last, if that is of the same batch and level.
-pub fn add_to_draws(draws: &mut Vec<Draw>, batch: usize, level: u8, place: usize) {
-    match draws.last_mut() {
-        Some(draw) if (draw.batch, draw.level) == (batch, level) => draw.instances.end += 1,
-        _ => draws.push(Draw { batch, level, instances: place as u32..place as u32 + 1 }),
-    }
-}
-
 /// The objects that the camera sees, in drawing order.
 pub struct CameraDraws<'a> {
     geometry: &'a Geometry,
+    placement: &'a Placement,
     levels: &'a [u8],
     pub opaque: Vec<usize>,
     pub blended: Vec<usize>,
@@ -54,18 +70,18 @@ pub struct CameraDraws<'a> {
 }
 
 impl<'a> CameraDraws<'a> {
-    pub fn new(geometry: &'a Geometry, placement: &Placement, bounds: &SceneBounds<'_>, levels: &'a [u8]) -> Self {
+    pub fn new(geometry: &'a Geometry, placement: &'a Placement, bounds: &SceneBounds<'_>, levels: &'a [u8]) -> Self {
         let (opaque, blended) = drawing_order(geometry, bounds);
         let mut instances = Vec::with_capacity(opaque.len() + blended.len());
         let [opaque_draws, blended_draws] = [&opaque, &blended].map(|objects| {
             let mut draws = Vec::new();
             for &object in objects {
-                add_to_draws(&mut draws, geometry.instances[object].batch as usize, levels[object], instances.len());
+                Draw::of(geometry, placement, levels, object, instances.len()).add_to(&mut draws);
                 instances.push(camera_instance(geometry, placement, bounds, object));
             }
             draws
         });
-        Self { geometry, levels, opaque, blended, opaque_draws, blended_draws, instances }
+        Self { geometry, placement, levels, opaque, blended, opaque_draws, blended_draws, instances }
     }
 
     /// The opaque objects for which `is_wanted` holds, in the same order. Their instances are
@@ -74,12 +90,7 @@ impl<'a> CameraDraws<'a> {
         let mut draws = Vec::new();
         for (place, &object) in self.opaque.iter().enumerate() {
             if is_wanted(object) {
-                add_to_draws(
-                    &mut draws,
-                    self.geometry.instances[object].batch as usize,
-                    self.levels[object],
-                    self.instances.len(),
-                );
+                Draw::of(self.geometry, self.placement, self.levels, object, self.instances.len()).add_to(&mut draws);
                 self.instances.push(self.instances[place]);
             }
         }
@@ -88,13 +99,7 @@ impl<'a> CameraDraws<'a> {
 
     /// The object at `rank` in `blended`, by itself.
     pub fn one_blended(&self, rank: usize) -> Draw {
-        let place = (self.opaque.len() + rank) as u32;
-        let object = self.blended[rank];
-        Draw {
-            batch: self.geometry.instances[object].batch as usize,
-            level: self.levels[object],
-            instances: place..place + 1,
-        }
+        Draw::of(self.geometry, self.placement, self.levels, self.blended[rank], self.opaque.len() + rank)
     }
 }
 
@@ -111,7 +116,7 @@ fn camera_instance(
     CameraInstance {
         model_rows: [model.row(0), model.row(1), model.row(2)],
         tint: instance.tint,
-        handedness: if geometry.batches[instance.batch as usize].is_mirrored { -1.0 } else { 1.0 },
+        handedness: if placement.is_mirrored(object) { -1.0 } else { 1.0 },
     }
 }
 

@@ -53,7 +53,7 @@ pub struct Batch {
     pub mesh: usize,
     pub material: usize,
     pub surface: usize,
-    /// A negative scale turns triangles inside out, so the front face swaps.
+    /// At rest. Those that are need a draw of their own.
     pub is_mirrored: bool,
 }
 
@@ -90,6 +90,11 @@ pub struct Placement {
 }
 
 impl Placement {
+    /// An animation can change this from one moment to the next.
+    pub fn is_mirrored(&self, index: usize) -> bool {
+        self.transforms[index].matrix3.determinant() < 0.0
+    }
+
     /// The most that an instance's transform lengthens any of its axes.
     pub fn stretch(&self, index: usize) -> f64 {
         let matrix = self.transforms[index].matrix3;

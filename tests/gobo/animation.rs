@@ -139,3 +139,13 @@ fn a_model_opened_alone_plays_and_stays_in_frame_and_a_bad_animation_is_a_warnin
     });
     assert!(start < 160 && (160..WIDTH - 1).contains(&end), "{start} {end}");
 }
+
+#[test]
+fn a_part_that_its_keys_mirror_keeps_its_front() {
+    let (mut rig, mut model) = (Rig::new(), Gltf::square());
+    animate(&mut model, 0, "scale", "STEP", &[0.0, 1.0, 2.0], &[1.0, 1.0, 1.0, -2.0, 1.0, 1.0, 1.0, 1.0, 1.0]);
+    let scene = staged(&rig, &model);
+    // It has one side, so inside out it would be culled.
+    assert_spans(&mut rig, &scene, 0.5, -1.0, 1.0);
+    assert_spans(&mut rig, &scene, 1.5, -2.0, 2.0);
+}

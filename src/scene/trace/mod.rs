@@ -2,7 +2,7 @@
 
 mod surfaces;
 
-use super::geometry::Geometry;
+use super::geometry::{Geometry, Placement};
 use crate::assets::limits;
 use crate::error::Result;
 use glam::{DVec3, Vec3, Vec3A, dvec3};
@@ -13,6 +13,7 @@ use surfaces::passed_by;
 
 pub struct Tracer<'a> {
     geometry: &'a Geometry,
+    placement: Placement,
     triangles: Vec<Triangle>,
     bvh: Bvh2,
     /// The largest coordinate. The hierarchy counts in this unit, so that scale makes no difference.
@@ -52,7 +53,7 @@ impl<'a> Tracer<'a> {
         };
         let boxes: Vec<Aabb> = triangles.iter().map(bounds).collect();
         let bvh = build_bvh2(&boxes, BvhBuildParams::fast_build(), &mut Default::default());
-        Ok(Self { geometry, triangles, bvh, extent })
+        Ok(Self { geometry, placement, triangles, bvh, extent })
     }
 
     /// The solid point that a ray meets first, and the normal of that triangle's front.
@@ -73,8 +74,7 @@ impl<'a> Tracer<'a> {
         });
         let (distance, triangle) = nearest?;
         let [a, b, c] = triangle.corners;
-        let is_mirrored =
-            self.geometry.batches[self.geometry.instances[triangle.instance as usize].batch as usize].is_mirrored;
+        let is_mirrored = self.placement.is_mirrored(triangle.instance as usize);
         Some((origin + direction * distance, (b - a).cross(c - a).normalize() * if is_mirrored { -1.0 } else { 1.0 }))
     }
 
