@@ -47,7 +47,8 @@ pub struct Mesh {
     pub(crate) has_tangents: bool,
     pub(super) largest_triangles: OnceLock<Vec<(f32, u32)>>,
     pub(super) hull: OnceLock<Vec<DVec3>>,
-    pub(super) levels: OnceLock<Vec<Level>>,
+    /// For use without a texture, and with one.
+    pub(super) levels: [OnceLock<Vec<Level>>; 2],
 }
 
 /// A level of detail.
@@ -133,7 +134,7 @@ impl Mesh {
             has_uvs: !data.uvs[0].is_empty(),
             has_colors: !data.colors.is_empty(),
             largest_triangles: OnceLock::new(),
-            levels: OnceLock::new(),
+            levels: Default::default(),
             hull: OnceLock::new(),
         })
     }
@@ -163,7 +164,7 @@ impl Mesh {
             has_colors: !data.colors.is_empty(),
             largest_triangles: OnceLock::new(),
             hull: OnceLock::new(),
-            levels: OnceLock::from(Vec::new()),
+            levels: [Vec::new(), Vec::new()].map(OnceLock::from),
         };
         Ok((mesh, sources))
     }

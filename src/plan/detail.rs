@@ -26,9 +26,9 @@ pub fn levels(geometry: &Geometry, placement: &Placement, bounds: &SceneBounds<'
         }
     }
 
-    let mut chosen = Vec::with_capacity(allowed.len());
+    let (mut chosen, is_textured) = (Vec::with_capacity(allowed.len()), geometry.textured_meshes());
     for (index, instance) in geometry.instances.iter().enumerate() {
-        let levels = geometry.mesh_of(instance).levels();
+        let levels = geometry.mesh_of(instance).levels(is_textured[geometry.batches[instance.batch as usize].mesh]);
         chosen.push(levels.partition_point(|level| level.error * placement.stretch(index) <= allowed[index]) as u8);
     }
     chosen

@@ -175,14 +175,14 @@ impl FramePlan {
     }
 
     pub fn workload(&self, geometry: &Geometry) -> Workload {
-        let views = self.shadow_views();
+        let (views, is_textured) = (self.shadow_views(), geometry.textured_meshes());
         let shadow_views = views.clone().filter(|view| view.is_redrawn()).count();
         let casters = views.flat_map(|view| [&view.draws, &view.moving_draws]).flatten();
         let mut workload = Workload { shadow_views, ..Workload::default() };
         for draw in casters.chain([&self.contact_draws]).chain(self.lists.iter().map(|list| &list.draws)).flatten() {
             let mesh = geometry.mesh_of_batch(draw.batch);
-            let indices =
-                if draw.level == 0 { &mesh.indices } else { &mesh.levels()[usize::from(draw.level) - 1].indices };
+            let levels = || mesh.levels(is_textured[geometry.batches[draw.batch].mesh]);
+            let indices = if draw.level == 0 { &mesh.indices } else { &levels()[usize::from(draw.level) - 1].indices };
             workload.draws += 1;
             workload.triangles += (indices.len() / 3 * draw.instances.len()) as u64;
         }

@@ -33,8 +33,8 @@ impl LevelMaker {
             return false;
         }
         let start = || {
-            let meshes = geometry.meshes.clone();
-            std::thread::spawn(move || meshes.iter().for_each(|mesh| _ = mesh.levels()))
+            let meshes = geometry.meshes.clone().into_iter().zip(geometry.textured_meshes());
+            std::thread::spawn(move || meshes.for_each(|(mesh, is_textured)| _ = mesh.levels(is_textured)))
         };
         self.is_pending = !self.thread.get_or_insert_with(start).is_finished();
         !self.is_pending

@@ -206,6 +206,13 @@ impl Geometry {
         self.meshes.iter().map(Arc::as_ptr).eq(meshes.iter().map(Arc::as_ptr))
     }
 
+    /// For each mesh, whether any instance has a texture on it.
+    pub fn textured_meshes(&self) -> Vec<bool> {
+        let mut is_textured = vec![false; self.meshes.len()];
+        self.batches.iter().for_each(|batch| is_textured[batch.mesh] |= self.surfaces[batch.surface].textures != 0);
+        is_textured
+    }
+
     pub fn has_materials(&self, materials: &[Arc<Material>]) -> bool {
         let is_alike = |(own, other): (&Arc<Material>, &Arc<Material>)| Arc::ptr_eq(own, other) || own == other;
         self.materials.len() == materials.len() && self.materials.iter().zip(materials).all(is_alike)

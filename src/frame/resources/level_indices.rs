@@ -3,6 +3,7 @@
 use crate::assets::mesh::Mesh;
 use crate::error::Result;
 use crate::gpu::{Buffer, Gpu, Uploader};
+use crate::scene::geometry::Geometry;
 use ash::vk::BufferUsageFlags as Usage;
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,15 +13,17 @@ pub struct LevelIndices {
     pub buffer: Buffer,
     /// Of the first of those two.
     ranges: Vec<Vec<Range<u32>>>,
-    pub sources: Vec<Arc<Mesh>>,
+    sources: Vec<Arc<Mesh>>,
+    is_textured: Vec<bool>,
 }
 
 impl LevelIndices {
-    pub fn new(gpu: &Gpu, meshes: &[Arc<Mesh>]) -> Result<Self> {
+    pub fn new(gpu: &Gpu, geometry: &Geometry) -> Result<Self> {
+        let is_textured = geometry.textured_meshes();
         let (mut parts, mut ranges, mut next): (Vec<&[u32]>, _, u32) = (Vec::new(), Vec::new(), 0);
-        for mesh in meshes {
+        for (mesh, &is_textured) in geometry.meshes.iter().zip(&is_textured) {
             let mut own = Vec::new();
-            for level in mesh.levels() {
+            for level in mesh.levels(is_textured) {
                 parts.extend([&*level.indices, &level.welded_indices]);
                 own.push(next..next + level.indices.len() as u32);
                 next += 2 * level.indices.len() as u32;
@@ -30,7 +33,11 @@ impl LevelIndices {
         let mut uploader = Uploader::new(gpu)?;
         let buffer = uploader.buffer("indices of the levels of detail", Usage::INDEX_BUFFER, &parts)?;
         uploader.finish()?;
-        Ok(Self { buffer, ranges, sources: meshes.to_vec() })
+        Ok(Self { buffer, ranges, sources: geometry.meshes.clone(), is_textured })
+    }
+
+    pub fn are_of(&self, geometry: &Geometry) -> bool {
+        geometry.has_meshes(&self.sources) && geometry.textured_meshes() == self.is_textured
     }
 
     /// `level` counts from 1.

@@ -98,12 +98,12 @@ impl Resources {
 
     /// The scene's levels of detail have been made, if they are wanted.
     pub fn update_levels(&mut self, gpu: &Gpu, recorder: &mut Recorder, scene: &Scene, are_wanted: bool) -> Result<()> {
-        if self.level_indices.as_ref().is_some_and(|own| !scene.geometry.has_meshes(&own.sources)) {
+        if self.level_indices.as_ref().is_some_and(|own| !own.are_of(&scene.geometry)) {
             recorder.finish()?;
             self.level_indices = None;
         }
         if are_wanted && self.level_indices.is_none() {
-            self.level_indices = Some(LevelIndices::new(gpu, &scene.geometry.meshes)?);
+            self.level_indices = Some(LevelIndices::new(gpu, &scene.geometry)?);
         }
         Ok(())
     }
