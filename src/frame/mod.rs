@@ -14,6 +14,7 @@ pub mod passes {
     pub mod deform;
     pub mod forward;
     pub mod haze;
+    pub mod layers;
     pub mod lens;
     pub mod moments;
     pub mod moving;
@@ -26,7 +27,7 @@ pub mod passes {
 use crate::gpu::{ImageRef, Recorder};
 use context::Frame;
 use pass::Pass;
-use passes::{average, contact, deform, forward, haze, lens, moments, moving, shadow, slides, tint, tone_map};
+use passes::{average, contact, deform, forward, haze, layers, lens, moments, moving, shadow, slides, tint, tone_map};
 
 /// Every pass, in order. The shadow pass and the forward pass are the whole technique. Each of the
 /// others does nothing unless the scene needs it. `overlays` and `probe` come from `src/study/`.
@@ -42,6 +43,7 @@ pub fn passes(overlays: Box<dyn Pass>, probe: Box<dyn Pass>) -> Vec<Box<dyn Pass
         Box::new(contact::ContactPass),
         // From the camera, light by light, reading each one's slide and depths.
         Box::new(forward::ForwardPass),
+        Box::new(layers::LayerPass::default()),
         overlays,
         Box::new(haze::HazePass::default()),
         Box::new(average::AveragePass),

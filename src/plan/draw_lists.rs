@@ -60,6 +60,7 @@ impl ListKind {
     }
 }
 
+/// Those of the forward pass, and for each added light those of the layer pass.
 pub fn draw_lists(
     scene: &Scene,
     bounds: &SceneBounds<'_>,
@@ -67,7 +68,7 @@ pub fn draw_lists(
     lighting: &Lighting,
     size: UVec2,
     camera: &mut CameraDraws<'_>,
-) -> Vec<DrawList> {
+) -> (Vec<DrawList>, Vec<Vec<DrawList>>) {
     let kind = ListKind::new(scene, true, lighting.base, lights);
     let base = DrawList { light: lighting.base, kind, scissor: Scissor::whole(size), draws: Vec::new() };
     let mut lists = vec![DrawList { draws: camera.opaque_draws.clone(), ..base }];
@@ -82,21 +83,37 @@ pub fn draw_lists(
         scene.description.render.view.is_shaded()
             && scene.geometry.surface_of(&scene.geometry.instances[object]).transmits
     };
-    if added.is_empty() && !camera.blended.iter().copied().any(is_glass) {
+    if !camera.blended.iter().copied().any(is_glass) {
         lists.push(DrawList { draws: camera.blended_draws.clone(), ..base });
     } else {
-        // A blended object has to have all its lights before the next one covers it.
+        // Glass has to have all its lights before the next object covers it.
         for (rank, &object) in camera.blended.iter().enumerate() {
             if is_glass(object) {
                 lists.push(DrawList { draws: vec![camera.one_blended(rank)], kind: ListKind::SEE_THROUGH, ..base });
             }
             lists.push(DrawList { draws: vec![camera.one_blended(rank)], ..base });
-            for light in added.iter().filter(|light| light.reaches[object]) {
+            for light in added.iter().filter(|light| is_glass(object) && light.reaches[object]) {
                 lists.push(DrawList { draws: vec![camera.one_blended(rank)], ..light.list });
             }
         }
     }
     lists.retain(|list| !list.draws.is_empty());
+    (lists, added.iter().map(|light| layers(scene, light, camera)).filter(|lists| !lists.is_empty()).collect())
+}
+
+/// From the farthest blended object that the light reaches. What it does not reach still dims what is behind.
+fn layers(scene: &Scene, light: &AddedLight, camera: &CameraDraws<'_>) -> Vec<DrawList> {
+    let is_lit = |object: usize| {
+        light.reaches[object] && scene.geometry.surface_of(&scene.geometry.instances[object]).is_layer()
+    };
+    let mut lists: Vec<DrawList> = Vec::new();
+    for (rank, &object) in camera.blended.iter().enumerate().skip_while(|&(_, &object)| !is_lit(object)) {
+        let kind = if is_lit(object) { light.list.kind } else { ListKind::SEE_THROUGH };
+        match lists.last_mut() {
+            Some(list) if list.kind == kind => camera.one_blended(rank).add_to(&mut list.draws),
+            _ => lists.push(DrawList { kind, draws: vec![camera.one_blended(rank)], ..light.list }),
+        }
+    }
     lists
 }
 

@@ -23,6 +23,7 @@ use crate::projection::frustum::{DepthRange, Frustum};
 use crate::projection::scene_bounds::SceneBounds;
 use crate::scene::geometry::{Geometry, Placement};
 use crate::scene::revision::Revision;
+use crate::scene::surface::SurfaceFeatures;
 use crate::scene::{Scene, View};
 use area_light::Sample;
 use camera::CameraPlan;
@@ -40,6 +41,8 @@ pub struct FramePlan {
     pub lights: Vec<LightPlan>,
     /// The forward pass, in order.
     pub lists: Vec<DrawList>,
+    /// For each added light that falls on a blended object: the layer pass.
+    pub layers: Vec<Vec<DrawList>>,
     /// All that the camera sees, once.
     pub visible: Vec<Draw>,
     /// For contact shadows: the casters among that, to be drawn as from a light.
@@ -121,7 +124,8 @@ impl Planner {
         }
 
         let mut draws = CameraDraws::new(geometry, placement, &bounds, &levels);
-        let mut lists = draw_lists::draw_lists(scene, &bounds, &lights, options.lighting, options.size, &mut draws);
+        let (mut lists, layers) =
+            draw_lists::draw_lists(scene, &bounds, &lights, options.lighting, options.size, &mut draws);
         if options.lighting.may_cut_floors {
             lists = floors::cut_floors(lists, scene, placement, &bounds, &lights, options.size);
         }
@@ -129,6 +133,8 @@ impl Planner {
             camera,
             lights,
             lists,
+            layers,
+            pane_area,
             visible: [draws.opaque_draws, draws.blended_draws].concat(),
             contact_draws,
             camera_instances: draws.instances,
@@ -152,7 +158,8 @@ pub fn list_uses(scene: &Scene, lighting: &Lighting) -> Vec<(ListKind, usize)> {
     for kind in kinds {
         uses.extend((0..scene.geometry.surfaces.len()).map(|surface| (kind, surface)));
     }
-    uses.retain(|(kind, surface)| kind.is_base || !scene.geometry.surfaces[*surface].is_unlit);
+    let takes_added_lights = |surface: SurfaceFeatures| !surface.is_unlit && !surface.is_layer();
+    uses.retain(|(kind, surface)| kind.is_base || takes_added_lights(scene.geometry.surfaces[*surface]));
     if scene.description.render.view.is_shaded() {
         let glass = scene.geometry.surfaces.iter().enumerate().filter(|(_, surface)| surface.transmits);
         uses.extend(glass.map(|(index, _)| (ListKind::SEE_THROUGH, index)));
@@ -174,12 +181,17 @@ impl FramePlan {
         self.lights.iter().flat_map(|light| &light.shadow_views)
     }
 
+    /// Of the forward pass and the layer pass.
+    pub fn all_lists(&self) -> impl Iterator<Item = &DrawList> {
+        self.lists.iter().chain(self.layers.iter().flatten())
+    }
+
     pub fn workload(&self, geometry: &Geometry) -> Workload {
         let (views, is_textured) = (self.shadow_views(), geometry.textured_meshes());
         let shadow_views = views.clone().filter(|view| view.is_redrawn()).count();
         let casters = views.flat_map(|view| [&view.draws, &view.moving_draws]).flatten();
         let mut workload = Workload { shadow_views, ..Workload::default() };
-        for draw in casters.chain([&self.contact_draws]).chain(self.lists.iter().map(|list| &list.draws)).flatten() {
+        for draw in casters.chain([&self.contact_draws]).chain(self.all_lists().map(|list| &list.draws)).flatten() {
             let mesh = geometry.mesh_of_batch(draw.batch);
             let levels = || mesh.levels(is_textured[geometry.batches[draw.batch].mesh]);
             let indices = if draw.level == 0 { &mesh.indices } else { &levels()[usize::from(draw.level) - 1].indices };

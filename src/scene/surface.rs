@@ -56,6 +56,11 @@ impl SurfaceFeatures {
         self.alpha == AlphaMode::Blend || self.transmits
     }
 
+    /// A blended surface that takes light, and so dims the light on those behind it. Glass is only ever added.
+    pub fn is_layer(self) -> bool {
+        self.alpha == AlphaMode::Blend && !self.transmits && !self.is_unlit
+    }
+
     /// Whether a pass that wants only the shape can do without a fragment shader.
     pub fn is_solid(self) -> bool {
         self.alpha == AlphaMode::Opaque && !self.transmits

@@ -14,7 +14,7 @@ mod views;
 
 use crate::frame::options::FrameOptions;
 use crate::frame::pass::Pass;
-use crate::frame::passes::{forward, shadow, tone_map};
+use crate::frame::passes::{forward, layers, shadow, tone_map};
 use crate::frame::pipelines::declared::FramePipelines;
 use crate::frame::pipelines::key::shader;
 use crate::frame::setup::Setup;
@@ -59,6 +59,7 @@ pub fn stand_in(pass: &str, scene: &Scene) -> Option<&'static dyn Pass> {
 pub fn swap_shaders(scene: &Scene, setup: &Setup, pipelines: &mut FramePipelines) {
     if scene.description.render.view.is_shaded() {
         switches::swap_shaders(scene, pipelines.of_pass(forward::NAME));
+        switches::swap_shaders(scene, pipelines.of_pass(layers::NAME));
     } else {
         views::keep_numbers(scene, pipelines);
     }

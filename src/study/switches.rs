@@ -33,7 +33,7 @@ fn lookup_switches(scene: &Scene) -> [(u32, bool); 6] {
 pub fn swap_shaders(scene: &Scene, forward: &mut PassPipelines) {
     let is_switched = lookup_switches(scene).iter().any(|&(_, is_on)| is_on);
     for (purpose, key) in forward.graphics_mut() {
-        let Purpose::List(kind, surface) = purpose else { unreachable!("the forward pass draws lists") };
+        let Purpose::List(kind, surface) = purpose else { continue };
         let surface = scene.geometry.surfaces[surface];
         if let Some(divide) = surface.divide {
             use_card(scene, divide, key);

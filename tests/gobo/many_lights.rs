@@ -145,3 +145,25 @@ fn several_lights_and_nothing_in_view_is_just_the_background() {
     );
     assert!(pixels(&rig.render(&scene)).all(|pixel| pixel == WHITE));
 }
+
+#[test]
+fn a_near_layer_dims_every_light_on_a_far_one_of_the_same_mesh() {
+    let mut rig = Rig::new();
+    rig.write("a.mtl", "newmtl veil\nKd 1 1 1\nd 0.5\n");
+    let sheet = |z: u32| format!("v -2 -2 {z}\nv 2 -2 {z}\nv 2 2 {z}\nv -2 2 {z}\nf -4 -3 -2 -1\n");
+    rig.write("a.obj", format!("mtllib a.mtl\nusemtl veil\n{}{}{}", sheet(1), sheet(2), sheet(3)));
+    let sun = "[[light]]\nkind = 'sun'\ndirection = [0, 0, -1]\nshadow = false\n";
+    let pane = "[[object]]\nshape = 'plane'\nscale = 4\nrotation = [90, 0, 0]\nposition = [2, 0, 5]\ncolor = 0.5\ntransmission = 1\n";
+    let scene =
+        changed(&rig.scene(&format!("{WALL}[[object]]\nmodel = 'a.obj'\n{pane}{sun}{sun}{sun}")), "object.0.color=0");
+    for msaa in [1, 4] {
+        for [first, second, third] in [[0.8, 0.0, 0.0], [0.0, 0.8, 0.0], [0.1, 0.3, 0.4]] {
+            let changes = format!(
+                "render.msaa={msaa} light.0.intensity={first} light.1.intensity={second} light.2.intensity={third}"
+            );
+            let picture = rig.render_with(&scene, &changes);
+            assert_near(on_wall(&picture, -1.0, 0.0), [srgb(0.8 * 0.875); 4]);
+            assert_near(on_wall(&picture, 1.0, 0.0), [srgb(0.8 * 0.875 * 0.5); 4]);
+        }
+    }
+}

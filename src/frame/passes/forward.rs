@@ -73,7 +73,7 @@ impl Pass for ForwardPass {
     }
 }
 
-fn pipeline(scene: &Scene, mut surface: SurfaceFeatures, kind: ListKind, targets: &TargetDesc) -> GraphicsKey {
+pub fn pipeline(scene: &Scene, mut surface: SurfaceFeatures, kind: ListKind, targets: &TargetDesc) -> GraphicsKey {
     // Emission comes once, with the base.
     surface.glows &= kind.is_base;
     let light = if surface.is_unlit { None } else { kind.light };

@@ -72,7 +72,7 @@ impl FramePipelines {
 
     /// The same, without those for kinds of draw list that `plan` does not have.
     pub fn needed_by(&self, plan: &FramePlan) -> Vec<&PipelineKey> {
-        let kinds: BTreeSet<ListKind> = plan.lists.iter().map(|list| list.kind).collect();
+        let kinds: BTreeSet<ListKind> = plan.all_lists().map(|list| list.kind).collect();
         let mut needed = Vec::new();
         for (purpose, key) in self.0.values().flat_map(|pipelines| &pipelines.0) {
             match purpose {

@@ -27,6 +27,8 @@ pub struct TargetDesc {
     /// With haze: how many pixels there are to a side of one of its texels.
     pub haze_shrink: Option<u32>,
     pub has_contact: bool,
+    /// Whether lights are added to blended objects.
+    pub has_layers: bool,
     pub depth_format: vk::Format,
     /// Whether a later pass draws over the forward pass, and so needs its samples and depths.
     pub is_kept: bool,
@@ -44,6 +46,7 @@ impl TargetDesc {
         let with_stencil = vk::Format::D32_SFLOAT_S8_UINT;
         let uses = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
         let has_stencil = adds_lights && gpu.supports(with_stencil, uses);
+        let has_layers = adds_lights && scene.geometry.surfaces.iter().any(|surface| surface.is_layer());
         Self {
             size: if is_distorted { pinhole_size(gpu, lens, options) } else { options.size },
             is_distorted,
@@ -55,8 +58,9 @@ impl TargetDesc {
             mean_format: is_averaged.then(|| mean_format(gpu)),
             haze_shrink: scene.shows_haze().then_some(haze_shrink),
             has_contact: render.contact_shadows.unwrap_or(!is_frugal) && scene.may_have_contact_shadows(),
-            // The haze reads the camera's depth.
-            is_kept: scene.shows_haze(),
+            has_layers,
+            // Both read the camera's depth.
+            is_kept: scene.shows_haze() || has_layers,
         }
     }
 
