@@ -1,4 +1,4 @@
-// Scales the haze up, and lays it over the picture.
+// Scales the haze up, and adds it to the picture.
 
 #include "haze/rays.glsl"
 #include "haze/likeness.glsl"
@@ -24,8 +24,8 @@ void main() {
         sum += vec4(other.rgb, 1.0) * likeness(own, other.a) / (0.5 + dot(away, away));
     }
 
-    // What the air scatters out of the ray fades toward the background. Where a ray meets
-    // nothing that changes nothing, and would only wipe out any glass before it.
-    float lost = ray.meetsNothing ? 0.0 : 1.0 - exp(-haze.density * ray.end);
-    outColor = vec4(sum.rgb / sum.a + haze.background * lost, lost);
+    // The forward pass has dimmed each surface, and the background takes the place of what it lost: wholly before the
+    // first pane, and behind that as far as the panes let it by. Where a ray meets nothing, the background is there already.
+    vec2 lost = 1.0 - exp(-haze.density * vec2(ray.firstPane, ray.meetsNothing ? 0.0 : ray.end));
+    outColor = vec4(sum.rgb / sum.a + haze.background * mix(vec3(lost.x), vec3(lost.y), ray.passed), 1.0);
 }

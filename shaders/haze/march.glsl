@@ -12,7 +12,9 @@
 layout(location = 0) in vec2 vUv;
 layout(location = 0) out vec4 outHaze;
 
-const int STEPS = 24;
+// A short span needs fewer steps than a long one. The finest is in radians.
+const int LEAST_STEPS = 24;
+const float FINEST_STEP = 0.009;
 // Where in each step a texel looks, in ninths. Any 3x3 texels hold all nine, so the blur leaves no noise.
 const float OFFSETS[9] = float[](1.5, 6.5, 5.5, 8.5, 4.5, 0.5, 3.5, 2.5, 7.5);
 
@@ -71,9 +73,26 @@ vec3 scatteredAt(vec3 position, vec3 rayDirection, float slideLevel) {
     return arriving * phase(toLight / max(length(toLight), 1e-20), rayDirection);
 }
 
+// Where a texel covers two surfaces, the texels take the nearer and the farther in turn, as on a chessboard. So even a
+// wire or a slit of one pixel has texels of its own. Whatever crosses the texel crosses a diagonal of it.
+Ray rayOfTexel() {
+    ivec2 texel = ivec2(gl_FragCoord.xy), corner = texel * haze.shrink;
+    Ray middle = cameraRay(min(gl_FragCoord.xy * haze.shrink - 0.01, vec2(haze.lastPixel) + 0.5), 0);
+    float sense = ((texel.x + texel.y) & 1) == 0 ? 1.0 : -1.0, most = -2.0;
+    ivec3 found = ivec3(0);
+    for (int index = 0; index < haze.shrink * SAMPLES; index++) {
+        int along = index / SAMPLES;
+        ivec2 pixel = min(corner + ivec2(along, (texel.y & 1) == 0 ? along : haze.shrink - 1 - along), haze.lastPixel);
+        float depth = sense * texelFetch(cameraDepth, pixel, index % SAMPLES).r;
+        found = depth > most ? ivec3(pixel, index % SAMPLES) : found;
+        most = max(depth, most);
+    }
+    Ray extreme = cameraRay(vec2(found.xy) + 0.5, found.z);
+    return abs(nearness(extreme) - nearness(middle)) > 0.06 * nearness(middle) ? extreme : middle;
+}
+
 void main() {
-    vec2 place = gl_FragCoord.xy * haze.shrink - 0.01;
-    Ray ray = cameraRay(min(place, vec2(haze.lastPixel) + 0.5), 0);
+    Ray ray = rayOfTexel();
     float closest = dot(light.position.xyz - ray.origin, ray.direction);
     float missedBy = distance(light.position.xyz, ray.origin + ray.direction * closest);
     vec2 span = litSpan(ray, closest, missedBy);
@@ -82,9 +101,10 @@ void main() {
     // makes them short where the inverse-square law makes it bright. Otherwise they lengthen slowly.
     bool fallsOff = FADES && light.throwSquared > 0.0;
     float pivot = fallsOff ? closest : span.x;
-    float aside = fallsOff ? max(missedBy, 0.01 * sqrt(light.throwSquared)) : 2.0 * haze.scale;
+    float aside = fallsOff ? max(missedBy, 0.01 * sqrt(light.throwSquared)) : haze.scale;
     vec2 angles = atan((span - pivot) / aside);
-    float turn = (angles.y - angles.x) / float(STEPS);
+    int steps = clamp(int((angles.y - angles.x) / FINEST_STEP), LEAST_STEPS, haze.mostSteps);
+    float turn = (angles.y - angles.x) / float(steps);
 
     ivec2 cell = ivec2(gl_FragCoord.xy) % 3;
     float offset = OFFSETS[cell.x + 3 * cell.y] / 9.0;
@@ -93,14 +113,15 @@ void main() {
 
     vec3 sum = vec3(0.0);
     float start = span.x;
-    for (int index = 0; index < (span.y > span.x ? STEPS : 0); index++) {
+    for (int index = 0; index < (span.y > span.x ? steps : 0); index++) {
         float slope = tan(angles.x + turn * (float(index) + offset));
         float along = clamp(pivot + aside * slope, span.x, span.y);
         float end = fallsOff ? along : clamp(pivot + aside * tan(angles.x + turn * float(index + 1)), start, span.y);
         // The share that this step scatters, and the share of that which gets back to the eye.
         float thickness = haze.density * (fallsOff ? aside * (1.0 + slope * slope) * turn : end - start);
         float weight = min(thickness / (1.0 + 0.5 * thickness), 1.0) * exp(-haze.density * (fallsOff ? along : start));
-        sum += weight * scatteredAt(ray.origin + ray.direction * along, ray.direction, slideLevel);
+        vec3 passed = HAS_PANES && along > ray.firstPane ? ray.passed : vec3(1.0);
+        sum += weight * passed * scatteredAt(ray.origin + ray.direction * along, ray.direction, slideLevel);
         start = end;
     }
     outHaze = vec4(min(sum * light.color, 250.0), nearness(ray));

@@ -11,6 +11,7 @@ layout(set = FRAME_SET, binding = 0) uniform Frame {
     float environmentScale;
     vec2 atlasTexel; // 1 / the atlas's size
     float windowHeight; // of the camera's view: at a depth of 1, if it has perspective
+    float haze; // the share of light that the air scatters in one unit of length
 } frame;
 
 // Every light's shadow maps, twice: to be compared with, and to be read.
@@ -26,4 +27,8 @@ layout(set = FRAME_SET, binding = 6) uniform sampler2D contactDepth;
 // From `position` to a point, or along a direction if its w is 0.
 vec3 toward(vec4 point, vec3 position) {
     return point.xyz - position * point.w;
+}
+
+float distanceFromEye(vec3 position) {
+    return frame.eye.w == 0.0 ? dot(position, frame.forward) : length(position);
 }

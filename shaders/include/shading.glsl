@@ -78,6 +78,8 @@ vec4 toTarget(vec3 color, float alpha) {
     }
     // Far past white, and so far short of the largest half float that every light can add as much.
     color = min(color, 250.0);
+    // Each surface is dimmed by its own stretch of air. The haze pass adds what the air gives back.
+    if (HAZY) color *= exp(-frame.haze * distanceFromEye(readPosition()));
     if (BLENDED) return vec4(color, 1.0) * alpha;
     // In an HDR target, alpha is the share of the pixel that is to be tone-mapped.
     return vec4(color, UNLIT ? 0.0 : 1.0);

@@ -18,7 +18,7 @@ mod shadow_views;
 
 use crate::assets::animation::deformable::Bend;
 use crate::projection::atlas::AtlasLayout;
-use crate::projection::bounds::Side;
+use crate::projection::bounds::{Rect, Side};
 use crate::projection::frustum::{DepthRange, Frustum};
 use crate::projection::scene_bounds::SceneBounds;
 use crate::scene::geometry::{Geometry, Placement};
@@ -34,6 +34,7 @@ use fit_cache::FitCache;
 use glam::UVec2;
 use lighting::Lighting;
 use lights::{LightPlan, ShadowView};
+use reach::Scissor;
 use shadow_cache::ShadowCache;
 
 pub struct FramePlan {
@@ -45,6 +46,8 @@ pub struct FramePlan {
     pub layers: Vec<Vec<DrawList>>,
     /// All that the camera sees, once.
     pub visible: Vec<Draw>,
+    /// With haze: around all of that which can be seen through.
+    pub pane_area: Scissor,
     /// For contact shadows: the casters among that, to be drawn as from a light.
     pub contact_draws: Vec<Draw>,
     pub camera_instances: Vec<CameraInstance>,
@@ -129,6 +132,12 @@ impl Planner {
         if options.lighting.may_cut_floors {
             lists = floors::cut_floors(lists, scene, placement, &bounds, &lights, options.size);
         }
+        let panes = draws
+            .blended
+            .iter()
+            .filter(|_| scene.shows_haze())
+            .map(|&pane| bounds.area_of(&bounds.objects[pane].cuboid, &[]));
+        let pane_area = Scissor::around(panes.fold(Rect::EMPTY, Rect::union), options.size);
         FramePlan {
             camera,
             lights,

@@ -82,5 +82,67 @@ fn glass_before_the_empty_background_still_shows() {
     let mut rig = Rig::new();
     let changes =
         "render.background=0.5 render.haze=0.01 object.0.scale=4 object.0.color=1,0,0 object.0.transmission=1";
-    assert_near(on_wall(&rig.render_with(&rig.scene(WALL), changes), 0.0, 0.0), [srgb(0.5), 0, 0, 255]);
+    // Green and blue come only from the 20 units of air before it.
+    let fog = srgb(0.5 * (1.0 - (-0.2_f64).exp()));
+    assert_near(on_wall(&rig.render_with(&rig.scene(WALL), changes), 0.0, 0.0), [srgb(0.5), fog, fog, 255]);
+}
+
+const SUN: &str = "[[light]]\nkind = 'sun'\ndirection = [0, -1, 0]\nintensity = 100\n";
+
+/// What that sun gives between two distances from the eye.
+fn sunlit(near: f64, far: f64) -> f64 {
+    100.0 / 4.0 * ((-0.001 * near).exp() - (-0.001 * far).exp())
+}
+
+#[test]
+fn a_wire_and_a_slit_of_one_pixel_each_have_their_own_haze() {
+    let mut rig = Rig::new();
+    let row = |width: f64, x: f64| {
+        let (pixel, step) = (1.0 / 18.0, 7.0 / 18.0);
+        format!(
+            "[[object]]\nshape = 'box'\nscale = [{}, 20, 0.001]\nposition = [{}, 0, 18]\ncopies = 8\nstep = [{step}, 0, 0]\n",
+            width * pixel,
+            x * pixel
+        )
+    };
+    let scene = hazy(&rig, &format!("{}{}{SUN}shadow = false", row(1.0, -79.5), row(6.0, 23.0)));
+    let picture = rig.render(&scene);
+    for index in 0..7 {
+        assert_within(picture.pixel(80 + 7 * index, 90), sunlit(0.0, 2.0), 0.05);
+        assert_within(picture.pixel(186 + 7 * index, 90), sunlit(0.0, 20.0), 0.05);
+    }
+}
+
+#[test]
+fn a_thin_shaft_is_even() {
+    let mut rig = Rig::new();
+    let roof = |z: f64| format!("[[object]]\nshape = 'plane'\nscale = [40, 1, 20]\nposition = [0, 6, {z}]\n");
+    let scene = changed(&hazy(&rig, &format!("{}{}{SUN}", roof(2.0), roof(22.2))), "light.0.intensity=4000");
+    // From a slant, each ray has a length of its own, and its steps fall differently.
+    let picture = rig.render_with(&scene, "object.0.rotation=90,20,0");
+    for x in (10..310).step_by(3) {
+        assert_within(picture.pixel(x, 90), 40.0 * sunlit(7.8, 8.0), 0.12);
+    }
+}
+
+#[test]
+fn a_pane_is_fogged_by_its_own_distance_and_colours_the_haze_behind_it() {
+    let mut rig = Rig::new();
+    let pane = "[[object]]\nshape = 'plane'\nscale = 6\nrotation = [90, 0, 0]\nposition = [0, 0, 15]\ncolor = [0.25, 1, 1]\ntransmission = 1\n";
+    let scene = hazy(&rig, &format!("{pane}{SUN}shadow = false"));
+    let found = on_wall(&rig.render(&scene), 0.0, 0.0);
+    assert_within(found, sunlit(0.0, 5.0) + 0.25 * sunlit(5.0, 20.0), 0.03);
+    assert_within([found[1]; 4], sunlit(0.0, 20.0), 0.03);
+
+    // Its own glow comes through 5 units of air, and the white wall's through 20 and the pane.
+    let glowing = "render.view=final render.haze=0.05 render.ambient=1 render.background=0.2 light.0.intensity=0 object.1.emissive=0.5";
+    let [near, far] = [5.0, 20.0].map(|distance: f64| (-0.05 * distance).exp());
+    let fog = 0.2 * (1.0 - near + 0.25 * (near - far));
+    for msaa in [1, 4] {
+        assert_within(
+            on_wall(&rig.render_with(&scene, &format!("{glowing} render.msaa={msaa}")), 0.0, 0.0),
+            0.5 * near + 0.25 * far + fog,
+            0.02,
+        );
+    }
 }

@@ -68,7 +68,7 @@ pub struct FrameUniforms {
     pub environment_scale: f32,
     pub atlas_texel: Vec2,
     pub window_height: f32,
-    _padding: f32,
+    pub haze: f32,
 }
 
 /// For one frame in flight.
@@ -120,7 +120,7 @@ impl FrameSet {
             environment_scale: (render.environment_intensity * render.exposure) as f32,
             atlas_texel: atlas_size.as_vec2().recip(),
             window_height: frustum.window.size().y as f32,
-            _padding: 0.0,
+            haze: render.haze as f32,
         }]);
     }
 }

@@ -33,7 +33,7 @@ fn uniform_structs_have_the_layout_of_the_compiled_shaders() {
             assert_eq!(glsl_offsets(&$module, $glsl), [$((stringify!($field).to_owned(), offset_of!($rust, $field))),*]);
         };
     }
-    check!(module, "Frame", FrameUniforms, view_projection view eye forward exposure ambient environment_scale atlas_texel window_height);
+    check!(module, "Frame", FrameUniforms, view_projection view eye forward exposure ambient environment_scale atlas_texel window_height haze);
     check!(module, "Light", LightUniforms, beam_matrix position color throw_squared cone inverse_range source_radius manual_bias filter_reach cascade_count views);
     check!(module, "ShadowView", ViewUniforms, texture_matrix tile region texel_right texel_size texel_up rounding_error depth_range widest_penumbra depth_scale has_glass);
     check!(module, "Material", MaterialUniforms, base_color emissive cutoff metallic roughness normal_scale occlusion_strength transmission mappings);
@@ -42,7 +42,7 @@ fn uniform_structs_have_the_layout_of_the_compiled_shaders() {
     check!(grid, "Lens", LensUniforms, field image numerator denominator tangential widest is_fisheye);
     let bake = parse(shader!("bake/gather.frag"));
     check!(bake, "Photograph", PhotoUniforms, view_projection texture_matrix lens eye rounding_error texel_right edge_reach texel_down has_alpha);
-    check!(haze, "Haze", HazeConstants, background density top_left per_pixel depth_range last_pixel forward scale farthest shrink has_linear_depth);
+    check!(haze, "Haze", HazeConstants, background density top_left per_pixel depth_range last_pixel pane_area forward scale farthest shrink has_linear_depth most_steps);
 
     let definition =
         |id: &Operand| module.types_global_values.iter().find(|it| it.result_id == Some(id.unwrap_id_ref())).unwrap();

@@ -1,6 +1,7 @@
-//! For scenes with haze: marches each light's beam into a small image, blurs that, and lays it over
+//! For scenes with haze: marches each light's beam into a small image, blurs that, and adds it to
 //! the sum of the lights. docs/haze.md has the maths.
 
+mod panes;
 mod targets;
 
 use crate::error::Result;
@@ -18,7 +19,7 @@ use crate::plan::lighting::LightFeatures;
 use crate::scene::Scene;
 use crate::scene::choices::StoredDepth;
 use crate::scene::filter::ShadowFilter;
-use crate::shared::{CAMERA_DEPTH_SET, FRAME_SET, LIGHT_SET, PICTURE_SET};
+use crate::shared::{CAMERA_DEPTH_SET, FRAME_SET, LIGHT_SET, PICTURE_SET, constant_id};
 use ash::vk::AttachmentLoadOp as Load;
 use glam::{UVec2, Vec2, Vec3, dvec2};
 use std::sync::Arc;
@@ -34,14 +35,19 @@ pub struct HazeConstants {
     pub per_pixel: Vec2,
     pub depth_range: Vec2,
     pub last_pixel: UVec2,
+    pub pane_area: [UVec2; 2],
     pub forward: f32,
     pub scale: f32,
     pub farthest: f32,
     pub shrink: u32,
     pub has_linear_depth: u32,
+    pub most_steps: u32,
 }
 
 pub const NAME: &str = "haze";
+/// The most along a ray. With the blur's nine offsets, a shaft that fills a hundredth of a ray is nearly even in a still.
+const STILL_STEPS: u32 = 128;
+const LIVE_STEPS: u32 = 24;
 const BLUR: Purpose = Purpose::Step("blur");
 pub const COMPOSE: Purpose = Purpose::Step("compose");
 
@@ -51,7 +57,7 @@ fn sets(gpu: &Gpu, samplers: &Samplers) -> Result<NumberedSets> {
     Ok(vec![
         (FRAME_SET, frame_set::set_layout(gpu, samplers)?),
         (LIGHT_SET, light_sets::set_layout(gpu)?),
-        (CAMERA_DEPTH_SET, readable_target::set_layout(gpu)?),
+        (CAMERA_DEPTH_SET, targets::ray_set_layout(gpu)?),
         (PICTURE_SET, readable_target::set_layout(gpu)?),
     ])
 }
@@ -77,24 +83,33 @@ impl Pass for HazePass {
                 let features = light_in_air(scene, light, has_cascades);
                 let mut key = fullscreen("haze pipeline: march", march, Blend::AddColor);
                 key.constants.set_light(Some(features));
+                key.constants.set(constant_id::HAS_PANES, panes::are_in(scene));
                 pipelines.add(Purpose::Light(features), key);
             }
         }
         pipelines.add(BLUR, fullscreen("haze pipeline: blur", shader!("haze/blur.frag"), Blend::Replace));
         let compose = if targets.has_msaa() { shader!("haze/compose_msaa.frag") } else { shader!("haze/compose.frag") };
-        let mut compose = fullscreen("haze pipeline: compose", compose, Blend::Over);
+        let mut compose = fullscreen("haze pipeline: compose", compose, Blend::Add);
+        compose.constants.set(constant_id::HAS_PANES, panes::are_in(scene));
         compose.state.samples = targets.samples;
         pipelines.add(COMPOSE, compose);
+        panes::add_pipelines(scene, targets, &mut pipelines);
         pipelines
     }
 
     fn prepare(&mut self, recorder: &mut Recorder, frame: &Frame<'_>) -> Result<()> {
-        if self.targets.as_ref().is_some_and(|own| !Arc::ptr_eq(&own.depth, &frame.targets.depth)) {
+        let has_panes = panes::are_in(frame.scene);
+        if self
+            .targets
+            .as_ref()
+            .is_some_and(|own| !Arc::ptr_eq(&own.depth, &frame.targets.depth) || own.panes.is_some() != has_panes)
+        {
             recorder.finish()?;
             self.targets = None;
         }
         if let (None, Some(shrink)) = (&self.targets, frame.targets.desc.haze_shrink) {
-            self.targets = Some(HazeTargets::new(frame.gpu, &frame.targets.depth, shrink, &frame.pipelines.samplers)?);
+            self.targets =
+                Some(HazeTargets::new(frame.gpu, &frame.targets.depth, shrink, has_panes, &frame.pipelines.samplers)?);
         }
         Ok(())
     }
@@ -111,9 +126,11 @@ impl Pass for HazePass {
         unsafe {
             // Read after write: a ray ends at the depth that the forward pass left.
             commands.image_barrier(&targets.depth, ImageUse::DEPTH_ATTACHMENT, ImageUse::SAMPLED);
-            layout.push(commands, &constants(frame));
+            let constants = constants(frame);
+            panes::record(commands, frame, haze, constants.scale);
+            layout.push(commands, &constants);
             layout.bind(commands, FRAME_SET, frame.frame_set);
-            layout.bind(commands, CAMERA_DEPTH_SET, haze.depth_set);
+            layout.bind(commands, CAMERA_DEPTH_SET, haze.ray_set);
             march(commands, frame, haze);
 
             draw_small(commands, "blur", &haze.blurred.image, || {
@@ -188,6 +205,8 @@ fn constants(frame: &Frame<'_>) -> HazeConstants {
         last_pixel: desc.size - 1,
         shrink: desc.haze_shrink.unwrap_or(1),
         has_linear_depth: (description.study.depth == StoredDepth::Linear).into(),
+        pane_area: [frame.plan.pane_area.min, frame.plan.pane_area.max],
+        most_steps: if frame.setup.options.is_live { LIVE_STEPS } else { STILL_STEPS },
     }
 }
 

@@ -1,0 +1,4 @@
+#version 450
+
+#define MSAA
+#include "haze/panes.glsl"
