@@ -22,6 +22,8 @@ impl Ffmpeg {
             .args(["-nostdin", "-hide_banner", "-nostats", "-loglevel", "repeat+level+info"])
             .stdin(Stdio::null())
             .stdout(Stdio::null());
+        // Colours would hide the levels in its log.
+        command.env("AV_LOG_FORCE_NOCOLOR", "1");
         command
     }
 

@@ -21,6 +21,8 @@ const LOG_FRAMES: &str = "settb=AVTB,showinfo=checksum=0";
 const RUN_UP: f64 = 1.0;
 /// Past a longer gap, in seconds, the clock is taken to have been reset.
 const LONGEST_GAP: f64 = 10.0;
+/// ffmpeg waits for its frames to be read, so waiting without end for a line that it never wrote would hang both.
+const LOG_PATIENCE: std::time::Duration = std::time::Duration::from_secs(20);
 
 pub struct Video {
     path: PathBuf,
@@ -117,8 +119,11 @@ impl Video {
                 return running.ffmpeg.finish().context("the video is damaged").err().map(Err);
             }
             // A frame is logged before it is written.
-            let logged = running.log.iter().find_map(|line| logged_time(&line));
-            last_time = logged.flatten().map_or(last_time, |time| time - origin);
+            let mut log = std::iter::from_fn(|| running.log.recv_timeout(LOG_PATIENCE).ok());
+            let Some(logged) = log.find_map(|line| logged_time(&line)) else {
+                return Some(Err(Error::new("this ffmpeg does not log its frames as gobo expects")));
+            };
+            last_time = logged.map_or(last_time, |time| time - origin);
             Some(Picture::from_rgba(size.x, size.y, encoding.to_srgb(stored)).map(|picture| (last_time, picture)))
         })))
     }
