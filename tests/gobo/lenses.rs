@@ -16,6 +16,8 @@ fn cards(rig: &Rig, photo: &Photo) -> Scene {
 #[test]
 fn the_depth_through_each_lens_is_the_ray_traced_one() {
     let mut rig = Rig::new();
+    // In pixels. The device snaps corners to its own grid, once for the scene and once for the lens pass.
+    let most_slip = 0.02 + 2.0 / f64::from(1 << rig.gpu().limits().sub_pixel_precision_bits);
     for photo in lenses(&photo_from("", dvec3(1.6, 0.7, 2.2))) {
         let scene = cards(&rig, &photo);
         let depths = rig.renderer().render_numbers(&scene, 320, 240, 0.0).unwrap();
@@ -24,8 +26,11 @@ fn the_depth_through_each_lens_is_the_ray_traced_one() {
             let (found, expected) = (f64::from(depths.values()[(320 * y + x) as usize]), true_depth(x, y));
             let around = [(x - 2, y - 2), (x + 2, y - 2), (x - 2, y + 2), (x + 2, y + 2)];
             if around.iter().all(|&(x, y)| (true_depth(x, y) - expected).abs() < 0.1) {
-                // On this slant, that is a twentieth of a pixel.
-                assert!((found - expected).abs() < 3e-4, "{photo:?}: {found} is not {expected} at {x}, {y}");
+                let slope = (true_depth(x + 1, y) - expected).hypot(true_depth(x, y + 1) - expected);
+                assert!(
+                    (found - expected).abs() <= most_slip * slope,
+                    "{photo:?}: {found} is not {expected} at {x}, {y}"
+                );
                 counts[usize::from(expected > 0.0)] += 1;
             }
         }
