@@ -166,6 +166,15 @@ pub fn share_to_linear(value: f32) -> f32 {
     if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
 }
 
+/// [`to_srgb`] from a table, for work on every pixel. The table goes by the square root, where the curve is nearly straight.
+pub fn to_srgb_quickly(linear: glam::Vec3) -> [u8; 3] {
+    const STEPS: f32 = 4095.0;
+    static BY_ROOT: LazyLock<Vec<u8>> =
+        LazyLock::new(|| (0..=STEPS as u32).map(|step| to_srgb((step as f32 / STEPS).powi(2))).collect());
+    let by_root = &*BY_ROOT;
+    linear.to_array().map(|channel| by_root[(channel.clamp(0.0, 1.0).sqrt() * STEPS + 0.5) as usize])
+}
+
 pub fn to_srgb(linear: f32) -> u8 {
     let value = if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
     (value * 255.0 + 0.5) as u8

@@ -1,6 +1,6 @@
 //! From a video's colours to sRGB. ffmpeg undoes the YUV matrix, but only some builds of it can convert HDR or a wide gamut.
 
-use crate::assets::picture::{share_to_linear, to_srgb};
+use crate::assets::picture::{share_to_linear, to_srgb_quickly};
 use glam::{Mat3, UVec2, Vec3};
 
 /// In nits: what HDR takes for a sheet of white paper, and the display that HLG is graded for. Both are from ITU-R BT.2408.
@@ -9,7 +9,7 @@ const HLG_PEAK: f32 = 1000.0;
 /// By rows, to sRGB's primaries.
 const FROM_BT2020: [[f32; 3]; 3] = [[1.6605, -0.5876, -0.0728], [-0.1246, 1.1329, -0.0083], [-0.0182, -0.1006, 1.1187]];
 const FROM_P3: [[f32; 3]; 3] = [[1.2249, -0.2249, 0.0], [-0.0421, 1.0421, 0.0], [-0.0196, -0.0786, 1.0983]];
-/// Entries in the tables of the two curves.
+/// Entries in the table of the transfer curve.
 const STEPS: usize = 4096;
 
 #[derive(Clone, Default)]
@@ -75,10 +75,8 @@ impl Encoding {
         if self.is_srgb() {
             return stored;
         }
-        let shares = || (0..STEPS).map(|step| step as f32 / (STEPS - 1) as f32);
-        let linear: Vec<f32> = shares().map(|share| self.transfer.to_linear(share)).collect();
-        let srgb_by_root: Vec<u8> = shares().map(|root| to_srgb(root * root)).collect();
-        let step_of = |light: f32| (light.clamp(0.0, 1.0).sqrt() * (STEPS - 1) as f32 + 0.5) as usize;
+        let linear: Vec<f32> =
+            (0..STEPS).map(|step| self.transfer.to_linear(step as f32 / (STEPS - 1) as f32)).collect();
 
         let pixel = |bytes: &[u8; 8]| {
             let step = |at: usize| usize::from(u16::from_le_bytes([bytes[at], bytes[at + 1]])) * STEPS / 65536;
@@ -87,7 +85,7 @@ impl Encoding {
             if self.transfer != Transfer::Standard {
                 light = rolled_off(light);
             }
-            let [red, green, blue] = light.to_array().map(|channel| srgb_by_root[step_of(channel)]);
+            let [red, green, blue] = to_srgb_quickly(light);
             [red, green, blue, bytes[7]]
         };
         stored.as_chunks().0.iter().map(pixel).collect::<Vec<[u8; 4]>>().into_flattened()

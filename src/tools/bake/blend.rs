@@ -4,7 +4,7 @@
 //! the choice changes. So the detail comes from the best one or two, and the broad shading from all.
 
 use super::samples::{KEPT, Sample, Samples, Texel};
-use crate::assets::picture::{to_linear, to_srgb};
+use crate::assets::picture::{to_linear, to_srgb_quickly};
 use glam::{UVec2, Vec2, Vec3, Vec4, uvec2};
 
 /// Two colours agree fully within the first of these distances, and not at all past the second. They are
@@ -28,15 +28,11 @@ pub struct Blended {
 
 /// `blended` is the strip's part of its texture.
 pub fn blend(samples: &Samples, gains: &[Vec3], blended: &mut [Blended]) {
-    const STEPS: f32 = 4095.0;
     let linear: Vec<f32> = (0..=u8::MAX).map(to_linear).collect();
-    let srgb_by_root: Vec<u8> = (0..=STEPS as u32).map(|step| to_srgb((step as f32 / STEPS).powi(2))).collect();
     let color_of = |sample: &Sample| {
         let [red, green, blue, _] = sample.color.map(|channel| linear[usize::from(channel)]);
         Vec3::new(red, green, blue) * gains[usize::from(sample.photo)]
     };
-    let encoded =
-        |color: Vec3| color.to_array().map(|channel| srgb_by_root[(channel.min(1.0).sqrt() * STEPS + 0.5) as usize]);
 
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let share = blended.len().div_ceil(4 * cores);
@@ -45,7 +41,7 @@ pub fn blend(samples: &Samples, gains: &[Vec3], blended: &mut [Blended]) {
             scope.spawn(|| {
                 for (texel, blended) in texels.iter().zip(blended).filter(|(texel, _)| !texel.samples().is_empty()) {
                     let (sharp, broad, photos) = means(texel, gains, color_of);
-                    let (color, broad) = (encoded(sharp), encoded(broad));
+                    let (color, broad) = (to_srgb_quickly(sharp), to_srgb_quickly(broad));
                     let broad_shading = std::array::from_fn(|channel| {
                         (i16::from(broad[channel]) - i16::from(color[channel])).clamp(-127, 127) as i8
                     });
