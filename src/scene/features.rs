@@ -34,9 +34,14 @@ impl Scene {
         render.view == View::Haze || (render.haze > 0.0 && render.view.is_shaded())
     }
 
+    /// Whether it has glass, or a blended object.
+    pub(crate) fn has_see_through(&self) -> bool {
+        self.geometry.surfaces.iter().any(|surface| surface.is_see_through())
+    }
+
     /// Whether anything tints a light. Glass is tested against the shadow map's depths, so those have to be its own kind.
     pub(crate) fn has_tint(&self) -> bool {
-        self.geometry.surfaces.iter().any(|surface| surface.is_see_through())
+        self.has_see_through()
             && self.lights.iter().any(|light| light.settings.shadow)
             && self.description.study.depth == StoredDepth::Projective
     }

@@ -83,14 +83,14 @@ impl Pass for HazePass {
                 let features = light_in_air(scene, light, has_cascades);
                 let mut key = fullscreen("haze pipeline: march", march, Blend::AddColor);
                 key.constants.set_light(Some(features));
-                key.constants.set(constant_id::HAS_PANES, panes::are_in(scene));
+                key.constants.set(constant_id::HAS_PANES, scene.has_see_through());
                 pipelines.add(Purpose::Light(features), key);
             }
         }
         pipelines.add(BLUR, fullscreen("haze pipeline: blur", shader!("haze/blur.frag"), Blend::Replace));
         let compose = if targets.has_msaa() { shader!("haze/compose_msaa.frag") } else { shader!("haze/compose.frag") };
         let mut compose = fullscreen("haze pipeline: compose", compose, Blend::Add);
-        compose.constants.set(constant_id::HAS_PANES, panes::are_in(scene));
+        compose.constants.set(constant_id::HAS_PANES, scene.has_see_through());
         compose.state.samples = targets.samples;
         pipelines.add(COMPOSE, compose);
         panes::add_pipelines(scene, targets, &mut pipelines);
@@ -98,7 +98,7 @@ impl Pass for HazePass {
     }
 
     fn prepare(&mut self, recorder: &mut Recorder, frame: &Frame<'_>) -> Result<()> {
-        let has_panes = panes::are_in(frame.scene);
+        let has_panes = frame.scene.has_see_through();
         if self
             .targets
             .as_ref()

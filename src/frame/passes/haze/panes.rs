@@ -16,10 +16,6 @@ use crate::scene::surface::SurfaceFeatures;
 use crate::shared::{FRAME_SET, LIGHT_SET, PICTURE_SET};
 use ash::vk;
 
-pub fn are_in(scene: &Scene) -> bool {
-    scene.geometry.surfaces.iter().any(|surface| surface.is_see_through())
-}
-
 pub fn add_pipelines(scene: &Scene, targets: &TargetDesc, pipelines: &mut PassPipelines) {
     for (index, surface) in scene.geometry.surfaces.iter().enumerate().filter(|(_, surface)| surface.is_see_through()) {
         let surface = SurfaceFeatures { is_solid_part: false, is_colored: surface.is_colored, ..surface.silhouette() };
