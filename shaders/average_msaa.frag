@@ -9,7 +9,7 @@ layout(location = 0) out vec4 outColor;
 
 void main() {
     outColor = vec4(0.0);
-    for (int index = 0; index < 4; index++) {
-        outColor += texelFetch(lightSum, ivec2(gl_FragCoord.xy), index) / 4.0;
+    for (int index = 0; index < MSAA_SAMPLES; index++) {
+        outColor += texelFetch(lightSum, ivec2(gl_FragCoord.xy), index) / MSAA_SAMPLES;
     }
 }

@@ -8,8 +8,8 @@ layout(set = PICTURE_SET, binding = 0) uniform sampler2DMS lightSum;
 
 void main() {
     vec3 color = vec3(0.0);
-    for (int index = 0; index < 4; index++) {
-        color += displayed(texelFetch(lightSum, ivec2(gl_FragCoord.xy), index)) / 4.0;
+    for (int index = 0; index < MSAA_SAMPLES; index++) {
+        color += displayed(texelFetch(lightSum, ivec2(gl_FragCoord.xy), index)) / MSAA_SAMPLES;
     }
     outColor = vec4(fromLinear(dithered(color)), 1.0);
 }

@@ -9,8 +9,14 @@ float risePerTexel(vec4 coord, ShadowView view, Surface surface) {
     return coord.q * (abs(dot(surface.faceNormal, view.texelRight)) + abs(dot(surface.faceNormal, view.texelUp)));
 }
 
+// From the coordinates of the pixel's centre to those of `surface.position`. Only MSAA sets the two apart.
+vec4 onSurface(vec4 coord, ShadowView view, Surface surface) {
+    return SHARES_SAMPLES ? coord + view.textureMatrix * vec4(surface.shift, 0.0) : coord;
+}
+
 // The coordinates of a point that is just clear of its own surface.
 vec4 biased(vec4 coord, ShadowView view, Surface surface, vec3 toLight) {
+    coord = onSurface(coord, view, surface);
     // Just over half the distance that the filter reads: the depth pass has pushed the casters back by the rest.
     float texels = 0.55 * light.filterReach;
     float facing = dot(surface.faceNormal, toLight);

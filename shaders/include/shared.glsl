@@ -46,5 +46,6 @@ const uint PCSS = 3;
 const uint VARIANCE = 4;
 const uint MOMENTS = 5;
 
+const uint MSAA_SAMPLES = 4;
 const uint MOMENT_GROUP_SIDE = 8;
 const uint DEFORM_GROUP_SIZE = 128;

@@ -4,12 +4,14 @@
 #include "include/mask.glsl"
 #define VARYING in
 #include "include/varyings.glsl"
+#include "include/msaa.glsl"
 
 struct Surface {
     vec3 position;
     vec3 normal; // interpolated
     vec3 faceNormal; // the triangle's own, which is what the depth map recorded
     float bulge; // how far the smooth surface may rise above the triangle
+    vec3 shift; // how far MSAA has moved `position` from the pixel's centre
 };
 
 vec3 readPosition() {
@@ -23,11 +25,12 @@ mat2x3 positionDerivatives() {
 }
 
 Surface readSurface() {
+    vec3 shift = SHARES_SAMPLES ? shiftIntoView(readPosition()) : vec3(0.0), position = readPosition() + shift;
     vec3 normal = normalize(gl_FrontFacing ? vNormal.xyz : -vNormal.xyz);
-    if (!CURVED) return Surface(readPosition(), normal, normal, 0.0);
+    if (!CURVED) return Surface(position, normal, normal, 0.0, shift);
     mat2x3 along = positionDerivatives();
     vec3 face = cross(along[1], along[0]);
-    return Surface(readPosition(), normal, dot(face, face) > 1e-20 ? normalize(face) : normal, vNormal.w);
+    return Surface(position, normal, dot(face, face) > 1e-20 ? normalize(face) : normal, vNormal.w, shift);
 }
 
 vec4 readBaseColor() {

@@ -9,6 +9,7 @@ invariant gl_Position;
 
 void writeSurface(vec3 position) {
     vPosition = vec4(position, 1.0);
+    if (SHARES_SAMPLES) vCentroid = vec4(position, 1.0);
 
     // Normals take the inverse transpose. The cofactors are that times the determinant, and need no divide.
     vec3 x = inModelRows[0].xyz, y = inModelRows[1].xyz, z = inModelRows[2].xyz;

@@ -3,13 +3,13 @@
 #include "include/choose_view.glsl"
 #include "include/filters.glsl"
 
-// Where the view is chosen for each fragment, the vertex shader cannot know its matrix.
-vec4 shadowCoord(ShadowView view, vec3 position) {
-    return SHADOW_VIEWS == ONE_VIEW && !HAS_CASCADES ? vShadowCoord : inView(view, position);
+// Those of the pixel's centre. Where the view is chosen for each fragment, the vertex shader cannot know its matrix.
+vec4 shadowCoord(ShadowView view) {
+    return SHADOW_VIEWS == ONE_VIEW && !HAS_CASCADES ? vShadowCoord : inView(view, readPosition());
 }
 
 float shadowInView(ShadowView view, Surface surface, vec3 toLight, vec2 pixel) {
-    vec4 coord = lookupCoord(shadowCoord(view, surface.position), view, surface, toLight);
+    vec4 coord = lookupCoord(shadowCoord(view), view, surface, toLight);
     // The map is fitted to where shadows can fall, so all else is lit.
     return inTile(view, coord) ? filtered(coord, view, surface, toLight, pixel) : 1.0;
 }

@@ -10,6 +10,6 @@ struct Focus {
 Focus readFocus(Surface surface) {
     ViewChoice choice = chooseView(surface.position);
     ShadowView view = light.views[choice.first];
-    vec4 coord = shadowCoord(view, surface.position);
+    vec4 coord = shadowCoord(view);
     return Focus(choice, view, coord, HAS_SHADOW && inTile(view, coord));
 }

@@ -13,7 +13,7 @@ vec4 manuallyBiased(vec4 coord, ShadowView view, Surface surface, vec3 toLight) 
     float slope = risePerTexel(coord, view, surface) / max(dot(surface.faceNormal, toLight), GRAZING);
     vec3 bias = light.manualBias;
     vec3 offset = toLight * (bias.x * texel + bias.y * slope) + surface.normal * bias.z * texel;
-    return coord + view.textureMatrix * vec4(offset, 0.0);
+    return onSurface(coord, view, surface) + view.textureMatrix * vec4(offset, 0.0);
 }
 
 vec4 lookupCoord(vec4 coord, ShadowView view, Surface surface, vec3 toLight) {

@@ -142,6 +142,11 @@ impl Gpu {
         self.info().kind == vk::PhysicalDeviceType::CPU
     }
 
+    /// Whether a fragment shader can run for each sample of a pixel.
+    pub(crate) fn can_shade_samples(&self) -> bool {
+        self.0.adapter.features.sample_rate_shading == vk::TRUE
+    }
+
     /// Whether images of `format` can do all of `features`.
     pub(crate) fn supports(&self, format: vk::Format, features: vk::FormatFeatureFlags) -> bool {
         // SAFETY: a query of the device that this instance listed.

@@ -151,7 +151,10 @@ impl Pipeline {
         if clamps_depth && adapter.has_depth_clip {
             rasterization = rasterization.push_next(&mut clipping);
         }
-        let multisample = vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(state.samples);
+        let multisample = vk::PipelineMultisampleStateCreateInfo::default()
+            .rasterization_samples(state.samples)
+            .sample_shading_enable(state.shades_each_sample)
+            .min_sample_shading(1.0);
         let depth_stencil = state.depth_stencil();
         let blends = vec![state.blend.state(); desc.colors.len()];
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);

@@ -51,6 +51,8 @@ impl Blend {
 pub(crate) struct PipelineState {
     pub topology: vk::PrimitiveTopology,
     pub samples: vk::SampleCountFlags,
+    /// Runs the fragment shader for each sample, and not once for the pixel. It needs `sampleRateShading`.
+    pub shades_each_sample: bool,
     /// `UNDEFINED` for no depth attachment.
     pub depth_format: vk::Format,
     pub depth_test: vk::CompareOp,
@@ -70,6 +72,7 @@ impl Default for PipelineState {
         Self {
             topology: vk::PrimitiveTopology::TRIANGLE_LIST,
             samples: vk::SampleCountFlags::TYPE_1,
+            shades_each_sample: false,
             depth_format: vk::Format::UNDEFINED,
             depth_test: vk::CompareOp::ALWAYS,
             writes_depth: true,

@@ -9,6 +9,7 @@ use crate::frame::pipelines::declared::{FramePipelines, PassPipelines, Purpose};
 use crate::frame::pipelines::key::shader;
 use crate::frame::setup::Setup;
 use crate::gpu::{Blend, Commands, ImageRef};
+use crate::plan::lighting::LightFeatures;
 use crate::projection::frustum::DepthRange;
 use crate::scene::Scene;
 use crate::scene::View;
@@ -46,6 +47,7 @@ impl Pass for InspectPass {
             let surface = scene.geometry.surfaces[surface];
             *key = receiver_pipeline("inspect pipeline", shader!("study/inspect.frag"), scene, surface, kind.light);
             key.draw_into(&setup.targets);
+            key.place_shading(&setup.targets, surface.receiver(), kind.light.is_some_and(LightFeatures::has_shadow));
             key.constants.set(constant_id::HAS_CONTACT, setup.targets.has_contact);
             key.constants.set(constant_id::VIEW, number);
         }

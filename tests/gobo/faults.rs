@@ -34,6 +34,18 @@ fn with_msaa_no_corner_is_speckled_from_within_or_without() {
 }
 
 #[test]
+fn with_msaa_an_empty_room_is_as_bright_with_shadows_as_without() {
+    let mut rig = Rig::new();
+    // The second light is added to the first, and the ball makes a crease of many small triangles.
+    let room = ROOM.replace("object = [", "object = [{ shape = 'sphere', scale = 2, position = [-0.9, 1.7, -3.2] },");
+    let bulbs = "{ kind = 'point', position = [-0.9, 1.7, 1] }, { kind = 'point', position = [-0.8, 1.6, 1.5] }";
+    let scene = rig.scene(&format!("{room}light = [{bulbs}]"));
+    let [shadowed, bare] = ["", "light.0.shadow=false light.1.shadow=false"].map(|it| rig.render_with(&scene, it));
+    let speckles = pixels(&shadowed).zip(pixels(&bare)).filter(|&(a, b)| distance(a, b) > 8).count();
+    assert!(speckles < 10, "{speckles}");
+}
+
+#[test]
 fn verify_counts_a_line_of_light_in_a_corner() {
     let mut rig = Rig::new();
     let scene = rig.scene(&format!("{ROOM}light = [{{ kind = 'sun', direction = [-1, -1, -0.7], resolution = 128 }}]"));

@@ -1,4 +1,5 @@
-//! For contact shadows: the casters' depths once more, from the camera. shaders/include/contact.glsl reads them.
+//! For the places where surfaces meet: the casters' depths once more, from the camera. Contact shadows read them, in
+//! shaders/include/contact.glsl, and so does MSAA, in shaders/include/msaa.glsl.
 
 use super::shadow::{caster_pipelines, draw_casters};
 use crate::frame::context::Frame;
@@ -18,7 +19,8 @@ impl Pass for ContactPass {
 
     fn pipelines(&self, scene: &Scene, setup: &Setup) -> PassPipelines {
         // Those of the shadow pass, changed to see just what the camera sees.
-        let mut pipelines = if setup.targets.has_contact { caster_pipelines(scene) } else { PassPipelines::none() };
+        let mut pipelines =
+            if setup.targets.has_contact_depth { caster_pipelines(scene) } else { PassPipelines::none() };
         for (_, key) in pipelines.graphics_mut() {
             key.name = "contact pipeline";
             key.state.depth_format = vk::Format::D32_SFLOAT;

@@ -87,7 +87,9 @@ pub fn pipeline(scene: &Scene, mut surface: SurfaceFeatures, kind: ListKind, tar
     key.draw_into(targets);
     key.constants.set_surface(surface);
     key.constants.set_light(light);
-    key.constants.set(constant_id::HAS_CONTACT, targets.has_contact && light.is_some_and(LightFeatures::has_shadow));
+    let has_shadow = light.is_some_and(LightFeatures::has_shadow);
+    key.place_shading(targets, surface, has_shadow);
+    key.constants.set(constant_id::HAS_CONTACT, targets.has_contact && has_shadow);
     key.constants.set(constant_id::HAZY, targets.haze_shrink.is_some());
     key.constants.set(constant_id::BASE_PASS, kind.is_base);
     key.constants.set(constant_id::HAS_ENVIRONMENT, kind.is_base && scene.environment.is_some());

@@ -131,6 +131,15 @@ impl GraphicsKey {
         self.constants.set(constant_id::SRGB_TARGET, targets.is_hdr || ImageRef::is_srgb(targets.format));
     }
 
+    /// Says where `surface` is shaded, if the targets have several samples to a pixel.
+    pub fn place_shading(&mut self, targets: &TargetDesc, surface: SurfaceFeatures, has_shadow: bool) {
+        // The edges of a cut-out are made in the shader, so only running that at each sample smooths them.
+        let has_holes = surface.alpha == AlphaMode::Mask || surface.is_solid_part;
+        self.state.shades_each_sample = targets.has_msaa() && targets.can_shade_samples && has_holes;
+        let shares_samples = targets.has_msaa() && !self.state.shades_each_sample;
+        self.constants.set(constant_id::SHARES_SAMPLES, shares_samples && has_shadow);
+    }
+
     /// For the picture alone, with no depth.
     pub fn draw_into_picture(&mut self, format: vk::Format) {
         self.colors = vec![format];
@@ -159,6 +168,7 @@ impl Constants {
         self.set(constant_id::SOLID_PART, surface.is_solid_part);
         self.set(constant_id::UNLIT, surface.is_unlit);
         self.set(constant_id::GLOWS, surface.glows);
+        self.set(constant_id::SHARES_SAMPLES, false);
     }
 
     pub fn set_light(&mut self, light: Option<LightFeatures>) {

@@ -7,6 +7,7 @@ use crate::frame::options::FrameOptions;
 use crate::gpu::{Commands, Gpu, Image, ImageRef, ImageUse, Sampler};
 use crate::projection::lens::Lens;
 use crate::scene::{Scene, View};
+use crate::shared::MSAA_SAMPLES;
 use ash::vk::{self, AttachmentLoadOp as Load, AttachmentStoreOp as Store, ImageUsageFlags as Usage};
 use glam::{UVec2, Vec3};
 use std::sync::Arc;
@@ -20,13 +21,17 @@ pub struct TargetDesc {
     /// The picture's.
     pub format: vk::Format,
     pub samples: vk::SampleCountFlags,
+    pub can_shade_samples: bool,
     /// Whether lights are added up in floats, for the tone map to read.
     pub is_hdr: bool,
     /// With an area light: the format of the mean of many frames.
     pub mean_format: Option<vk::Format>,
     /// With haze: how many pixels there are to a side of one of its texels.
     pub haze_shrink: Option<u32>,
+    /// Whether the forward pass draws contact shadows.
     pub has_contact: bool,
+    /// Whether there is a contact pass. Contact shadows read its depths, and so does any shadow under MSAA.
+    pub has_contact_depth: bool,
     /// Whether lights are added to blended objects.
     pub has_layers: bool,
     pub depth_format: vk::Format,
@@ -47,17 +52,20 @@ impl TargetDesc {
         let uses = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
         let has_stencil = adds_lights && gpu.supports(with_stencil, uses);
         let has_layers = adds_lights && scene.geometry.surfaces.iter().any(|surface| surface.is_layer());
+        let has_contact = render.contact_shadows.unwrap_or(!is_frugal) && scene.may_have_contact_shadows();
         Self {
             size: if is_distorted { pinhole_size(gpu, lens, options) } else { options.size },
             is_distorted,
             format: options.format,
             // Every device has 4 samples for colour and depth.
-            samples: if has_msaa { vk::SampleCountFlags::TYPE_4 } else { vk::SampleCountFlags::TYPE_1 },
+            samples: if has_msaa { vk::SampleCountFlags::from_raw(MSAA_SAMPLES) } else { vk::SampleCountFlags::TYPE_1 },
+            can_shade_samples: gpu.can_shade_samples(),
             is_hdr: adds_lights || is_averaged || scene.shows_haze(),
             depth_format: if has_stencil { with_stencil } else { vk::Format::D32_SFLOAT },
             mean_format: is_averaged.then(|| mean_format(gpu)),
             haze_shrink: scene.shows_haze().then_some(haze_shrink),
-            has_contact: render.contact_shadows.unwrap_or(!is_frugal) && scene.may_have_contact_shadows(),
+            has_contact,
+            has_contact_depth: has_contact || (has_msaa && scene.lights.iter().any(|light| light.settings.shadow)),
             has_layers,
             // Both read the camera's depth.
             is_kept: scene.shows_haze() || has_layers,
@@ -105,7 +113,7 @@ fn mean_format(gpu: &Gpu) -> vk::Format {
 pub struct Targets {
     pub desc: TargetDesc,
     pub depth: Arc<Image>,
-    /// For contact shadows: that of the casters alone, with one sample.
+    /// That of the casters alone, with one sample.
     pub contact_depth: Option<Image>,
     /// With MSAA and no HDR: drawn into, and resolved to the picture.
     multisampled: Option<Image>,
@@ -149,7 +157,7 @@ impl Targets {
             )?);
         }
         let mut contact_depth = None;
-        if desc.has_contact {
+        if desc.has_contact_depth {
             let usage = Usage::DEPTH_STENCIL_ATTACHMENT | Usage::SAMPLED;
             contact_depth = Some(Image::new(gpu, "contact depth", desc.size, vk::Format::D32_SFLOAT, usage)?);
         }

@@ -1,0 +1,19 @@
+// With multisample anti-aliasing (MSAA), a fragment is shaded once and its colour goes to all the samples that it wins.
+// Where two surfaces meet, the pixel's centre can lie on a part that does not show: inside a wall, say. A shadow test
+// there would speckle every corner. So the fragment is shaded at a point close by that the camera does see.
+
+// From the point at the pixel's centre to the one that is shaded. Both lie in the triangle's plane.
+vec3 shiftIntoView(vec3 center) {
+    // How far this plane lies behind the nearest caster. That is 0 where it shows, and grows beyond a crease.
+    float behind = max(texelFetch(contactDepth, ivec2(gl_FragCoord.xy), 0).r - gl_FragCoord.z, 0.0);
+    vec2 growth = vec2(dFdxFine(behind), dFdyFine(behind));
+    // The contact pass rounds its vertices a little differently.
+    float tolerance = 0.01 * fwidth(gl_FragCoord.z) + 1e-6 * gl_FragCoord.z;
+
+    // No sample is 0.4 of a pixel from the centre, so this step ends on the side that shows.
+    vec3 backOverCrease = mat2x3(dFdx(center), dFdy(center)) * (-0.6 * growth / max(length(growth), 1e-30));
+    // Where the triangle itself ends within the pixel, the rasterizer knows a point that is inside it.
+    vec3 toCentroid = vCentroid.xyz / vCentroid.w - center;
+    bool coversPixel = bitCount(gl_SampleMaskIn[0]) == MSAA_SAMPLES;
+    return coversPixel && behind > tolerance ? backOverCrease : toCentroid;
+}
