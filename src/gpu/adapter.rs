@@ -118,7 +118,6 @@ impl Adapter {
             (family.is_some(), if presents.is_some() { "a queue that draws and presents" } else { "a graphics queue" }),
             (presents.is_none() || lists(&extensions, khr::swapchain::NAME), "VK_KHR_swapchain"),
             (depth.optimal_tiling_features.contains(shadow_map), "32-bit float depth images"),
-            (features.sample_rate_shading == vk::TRUE, "sample rate shading"),
         ];
         let info = DeviceInfo {
             index,

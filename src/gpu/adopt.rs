@@ -39,7 +39,7 @@ impl ExistingDevice {
             device: device.clone(),
             queue_family,
             queue,
-            features: vk::PhysicalDeviceFeatures::default().sample_rate_shading(true),
+            features: vk::PhysicalDeviceFeatures::default(),
             extensions: Vec::new(),
             has_debug_utils: false,
         }
@@ -80,7 +80,6 @@ impl Gpu {
         let family = families.get(index as usize).copied().unwrap_or_default();
         let can_draw = family.queue_flags.contains(vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE);
         ensure!(can_draw, "{name}: queue family {index} is not for graphics and compute");
-        ensure!(existing.features.sample_rate_shading == vk::TRUE, "{name}: sampleRateShading has to be enabled");
         let has_promoted = PROMOTED_TO_1_3.iter().all(|extension| existing.has(extension));
         ensure!(has_promoted || !adapter.is_extended_1_2, "{name}: Vulkan 1.2 needs {PROMOTED_TO_1_3:?} enabled");
 

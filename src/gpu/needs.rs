@@ -10,7 +10,7 @@ use std::ffi::{CStr, c_char};
 /// | | Required | Used if enabled |
 /// | --- | --- | --- |
 /// | Version | Vulkan 1.3, in the instance's `apiVersion` too | |
-/// | Features | `dynamicRendering`, `synchronization2`, `sampleRateShading` | `samplerAnisotropy`, `depthClamp`, `pipelineStatisticsQuery` |
+/// | Features | `dynamicRendering`, `synchronization2` | `sampleRateShading`, `samplerAnisotropy`, `depthClamp`, `pipelineStatisticsQuery` |
 /// | Extensions | None | `VK_EXT_depth_clip_enable`, with its feature |
 /// | Queue | One, for graphics and compute | |
 ///
@@ -61,7 +61,7 @@ impl DeviceNeeds {
             features: vk::PhysicalDeviceFeatures {
                 sampler_anisotropy: adapter.features.sampler_anisotropy,
                 pipeline_statistics_query: adapter.features.pipeline_statistics_query,
-                sample_rate_shading: vk::TRUE,
+                sample_rate_shading: adapter.features.sample_rate_shading,
                 depth_clamp: adapter.features.depth_clamp,
                 ..Default::default()
             },

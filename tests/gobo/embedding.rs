@@ -46,12 +46,8 @@ fn on_own_device(test: impl FnOnce(ExistingDevice, &ash::Device, vk::Queue)) {
         let physical = instance.enumerate_physical_devices().unwrap()[0];
         let family = DeviceNeeds::of(&instance, physical).unwrap().queue_family;
         let queues = [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
-        let features = vk::PhysicalDeviceFeatures::default().sample_rate_shading(true);
         let mut newer = vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true).synchronization2(true);
-        let info = vk::DeviceCreateInfo::default()
-            .queue_create_infos(&queues)
-            .enabled_features(&features)
-            .push_next(&mut newer);
+        let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).push_next(&mut newer);
         let device = instance.create_device(physical, &info, None).unwrap();
         let queue = device.get_device_queue(family, 0);
         test(ExistingDevice::new(&instance, physical, &device, family, queue), &device, queue);
@@ -77,12 +73,12 @@ fn a_device_with_only_the_required_features_draws_the_same_pictures() {
             let gpu = Gpu::adopt(&existing).unwrap();
             let (image, mut renderer) = (image(&gpu, vk::Format::R8G8B8A8_SRGB), Renderer::on(&gpu).unwrap());
             for (name, changes) in
-                [("projector", ""), ("hall", ""), ("spotlight", "light.0.filter=area light.0.samples=3")]
+                [("projector", ""), ("hall", "render.msaa=1"), ("spotlight", "light.0.filter=area light.0.samples=3")]
             {
-                // Anisotropy is one of the features that it goes without.
+                // It goes without anisotropy, and in haze without MSAA.
                 let scene = changed(&Scene::open(name).unwrap(), &format!("render.slide_filter=trilinear {changes}"));
                 let target = RenderTarget::new(*image, ImageUse::COLOR_ATTACHMENT).with_last_use(ImageUse::COPIED_FROM);
-                renderer.render_into(&scene, &target, 0.0).unwrap();
+                renderer.render_into(&changed(&scene, "render.msaa=4"), &target, 0.0).unwrap();
                 let picture = Picture::from_rgba(WIDTH, HEIGHT, image.read_pixels(&gpu).unwrap()).unwrap();
                 assert!(percent_differing(&picture, &rig.render(&scene), 2) < 0.1, "{name}");
             }
@@ -131,14 +127,5 @@ fn semaphores_are_waited_for_and_signalled_once_and_not_after_an_error() {
             let error = renderer.render_into(&scene, &RenderTarget::new(depth, ImageUse::SAMPLED), 0.0).unwrap_err();
             assert_mentions(&error.to_string(), &["D32_SFLOAT"]);
         }
-    });
-}
-
-#[test]
-fn a_device_without_a_required_feature_is_refused_by_its_name() {
-    on_own_device(|existing, _, _| {
-        // SAFETY: the device is alive, and has more than this says.
-        let refused = unsafe { Gpu::adopt(&existing.with_enabled(Default::default(), &[])) };
-        assert_mentions(&refused.err().unwrap().to_string(), &["sampleRateShading"]);
     });
 }

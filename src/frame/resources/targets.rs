@@ -42,8 +42,11 @@ pub struct TargetDesc {
 impl TargetDesc {
     pub fn new(gpu: &Gpu, scene: &Scene, options: &FrameOptions, lens: &Lens, adds_lights: bool) -> Self {
         let (render, is_frugal) = (&scene.description.render, options.is_frugal(gpu));
+        let has_layers = adds_lights && scene.geometry.surfaces.iter().any(|surface| surface.is_layer());
+        // The haze and the layers are added to the picture sample by sample.
+        let may_have_msaa = gpu.can_shade_samples() || !(scene.shows_haze() || has_layers);
         let wants_msaa = render.msaa.map_or(!is_frugal, |samples| samples > 1);
-        let has_msaa = wants_msaa && render.view.is_shaded() || options.multisamples_numbers;
+        let has_msaa = may_have_msaa && (wants_msaa && render.view.is_shaded() || options.multisamples_numbers);
         let is_averaged = scene.area_samples() > 1 && render.view != View::ShadowMap;
         let is_distorted = lens.distortion.is_some() && render.view != View::ShadowMap;
         let haze_shrink = if is_frugal { 4 } else { 2 };
@@ -51,7 +54,6 @@ impl TargetDesc {
         let with_stencil = vk::Format::D32_SFLOAT_S8_UINT;
         let uses = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
         let has_stencil = adds_lights && gpu.supports(with_stencil, uses);
-        let has_layers = adds_lights && scene.geometry.surfaces.iter().any(|surface| surface.is_layer());
         let has_contact = render.contact_shadows.unwrap_or(!is_frugal) && scene.may_have_contact_shadows();
         Self {
             size: if is_distorted { pinhole_size(gpu, lens, options) } else { options.size },
