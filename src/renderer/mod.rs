@@ -123,7 +123,7 @@ impl Renderer {
     /// Everything about a frame that can fail. In a steady frame it makes no Vulkan object.
     pub(crate) fn prepare(&mut self, scene: &Scene, options: FrameOptions) -> Result<PreparedFrame> {
         ensure!(options.time.abs() <= 1e9, "the time {} is not from -1e9 to 1e9 seconds", options.time);
-        if !self.assets.has_scene(scene) {
+        if !self.assets.has_scene(&self.gpu, scene) {
             self.recorder.finish()?;
             self.assets.upload(&self.gpu, scene, &mut self.resources.warnings)?;
         }

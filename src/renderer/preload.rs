@@ -28,7 +28,8 @@ pub struct Preload {
 impl Renderer {
     /// Whether such a frame can be drawn with nothing to upload or compile.
     pub(crate) fn is_ready_for(&self, scene: &Scene, options: FrameOptions) -> bool {
-        self.assets.has_scene(scene) && self.assets.pipelines.missing(&self.declared(scene, options).all()).is_empty()
+        self.assets.has_scene(&self.gpu, scene)
+            && self.assets.pipelines.missing(&self.declared(scene, options).all()).is_empty()
     }
 
     pub(crate) fn preload(&self, scene: &Scene, options: FrameOptions) -> Preload {
@@ -86,7 +87,7 @@ impl Preload {
 
     pub fn run(mut self, checkpoint: Checkpoint<'_>) -> Result<Self> {
         let new = self.assets.pipelines.missing(&self.declared.all());
-        if !self.assets.has_scene(&self.scene) {
+        if !self.assets.has_scene(&self.gpu, &self.scene) {
             checkpoint("uploading the scene")?;
             self.assets.upload(&self.gpu, &self.scene, &mut self.warnings)?;
         }

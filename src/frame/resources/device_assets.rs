@@ -2,7 +2,7 @@
 
 use super::materials::Materials;
 use super::meshes::Meshes;
-use super::textures::{upload, upload_environment};
+use super::textures::{has_anisotropic_textures, upload, upload_environment};
 use crate::assets::Picture;
 use crate::assets::environment::Environment;
 use crate::error::Result;
@@ -50,8 +50,11 @@ impl DeviceAssets {
         })
     }
 
-    pub fn has_scene(&self, scene: &Scene) -> bool {
-        self.has_meshes(scene) && self.has_materials(scene) && self.has_slides(scene) && self.has_environment(scene)
+    pub fn has_scene(&self, gpu: &Gpu, scene: &Scene) -> bool {
+        self.has_meshes(scene)
+            && self.has_materials(gpu, scene)
+            && self.has_slides(scene)
+            && self.has_environment(scene)
     }
 
     /// Makes those that are missing.
@@ -76,12 +79,15 @@ impl DeviceAssets {
             |slide: &SlideImage| scene.lights.iter().flat_map(ResolvedLight::picture).any(|it| slide.is_of(it));
         let mut known: Vec<SlideImage> = self.slides.drain(..).flatten().filter(is_shown).collect();
         self.meshes = self.meshes.clone().filter(|_| self.has_meshes(scene));
-        self.materials = self.materials.clone().filter(|_| self.has_materials(scene));
+        self.materials = self.materials.clone().filter(|_| self.has_materials(gpu, scene));
 
         let (mut uploader, blank) = (Uploader::new(gpu)?, self.pipelines.samplers.blank());
+        let is_anisotropic = has_anisotropic_textures(gpu, scene);
         let materials = match &self.materials {
             Some(materials) => materials.clone(),
-            None => Arc::new(Materials::new(&mut uploader, &scene.geometry.materials, blank, warnings)?),
+            None => {
+                Arc::new(Materials::new(&mut uploader, &scene.geometry.materials, is_anisotropic, blank, warnings)?)
+            }
         };
         let meshes = match &self.meshes {
             Some(meshes) => meshes.clone(),
@@ -111,8 +117,11 @@ impl DeviceAssets {
         self.meshes.as_ref().is_some_and(|meshes| scene.geometry.has_meshes(&meshes.sources))
     }
 
-    fn has_materials(&self, scene: &Scene) -> bool {
-        self.materials.as_ref().is_some_and(|materials| scene.geometry.has_materials(&materials.sources))
+    fn has_materials(&self, gpu: &Gpu, scene: &Scene) -> bool {
+        self.materials.as_ref().is_some_and(|materials| {
+            scene.geometry.has_materials(&materials.sources)
+                && materials.is_anisotropic == has_anisotropic_textures(gpu, scene)
+        })
     }
 
     fn has_environment(&self, scene: &Scene) -> bool {

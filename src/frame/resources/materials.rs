@@ -75,6 +75,7 @@ pub struct Materials {
     samplers: HashMap<Sampling, Sampler>,
     /// What they were made from.
     pub sources: Vec<Arc<Material>>,
+    pub is_anisotropic: bool,
 }
 
 impl Materials {
@@ -82,6 +83,7 @@ impl Materials {
     pub fn new(
         uploader: &mut Uploader,
         materials: &[Arc<Material>],
+        is_anisotropic: bool,
         blank: vk::DescriptorImageInfo,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
@@ -99,6 +101,7 @@ impl Materials {
             images: HashMap::new(),
             samplers: HashMap::new(),
             sources: materials.to_vec(),
+            is_anisotropic,
         };
         for (index, material) in materials.iter().enumerate() {
             let mut textures = [blank; TextureSlot::ALL.len()];
@@ -135,7 +138,9 @@ impl Materials {
         };
         let sampler = match self.samplers.entry(texture.sampling) {
             Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => entry.insert(material_sampler(&uploader.gpu, texture.sampling)?),
+            Entry::Vacant(entry) => {
+                entry.insert(material_sampler(&uploader.gpu, texture.sampling, self.is_anisotropic)?)
+            }
         };
         Ok(image.descriptor(sampler))
     }

@@ -5,6 +5,7 @@ use crate::assets::environment::Environment;
 use crate::assets::material::{Filter, Sampling, Wrap};
 use crate::error::Result;
 use crate::gpu::{Gpu, Image, Sampler, Uploader};
+use crate::scene::Scene;
 use crate::scene::choices::SlideFilter;
 use ash::vk;
 
@@ -56,7 +57,12 @@ pub fn slide_sampler(gpu: &Gpu, filter: SlideFilter) -> Result<Sampler> {
     unsafe { Sampler::new(gpu, "slide sampler", &info) }
 }
 
-pub fn material_sampler(gpu: &Gpu, sampling: Sampling) -> Result<Sampler> {
+/// On a software driver that is slow, and there are several textures to a material.
+pub fn has_anisotropic_textures(gpu: &Gpu, scene: &Scene) -> bool {
+    scene.description.render.anisotropic_textures.unwrap_or(!gpu.is_software())
+}
+
+pub fn material_sampler(gpu: &Gpu, sampling: Sampling, is_anisotropic: bool) -> Result<Sampler> {
     let filter = |filter: Filter| if filter == Filter::Linear { vk::Filter::LINEAR } else { vk::Filter::NEAREST };
     let [u, v] = sampling.wrap.map(|wrap| match wrap {
         Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
@@ -69,8 +75,7 @@ pub fn material_sampler(gpu: &Gpu, sampling: Sampling) -> Result<Sampler> {
         .address_mode_v(v);
     let is_smooth = Sampling { wrap: sampling.wrap, ..Sampling::SMOOTH } == sampling;
     let info = match sampling.mip {
-        // On a software driver it is slow, and there are several textures to a material.
-        _ if is_smooth && !gpu.is_software() => Sampler::anisotropic(gpu, Sampler::mipmapped(info)),
+        _ if is_smooth && is_anisotropic => Sampler::anisotropic(gpu, Sampler::mipmapped(info)),
         Some(Filter::Linear) => Sampler::mipmapped(info),
         Some(Filter::Nearest) => info.max_lod(vk::LOD_CLAMP_NONE),
         // Above 0, or the sampler could not tell minifying from magnifying.

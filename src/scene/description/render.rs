@@ -20,6 +20,8 @@ pub struct RenderSettings {
     pub contact_shadows: Option<bool>,
     /// How slides are sampled. The default is anisotropic, but trilinear in a window on a software driver.
     pub slide_filter: Option<SlideFilter>,
+    /// Whether materials' textures are filtered anisotropically. They are by default, but not on a software driver.
+    pub anisotropic_textures: Option<bool>,
     /// Light that reaches every surface alike. The default is 0.1.
     pub ambient: Color,
     /// Light from all around: the path of an equirectangular picture, `builtin:studio` or `builtin:sky`.
@@ -50,6 +52,7 @@ impl Default for RenderSettings {
             lod: None,
             contact_shadows: None,
             slide_filter: None,
+            anisotropic_textures: None,
             ambient: Color(DVec3::splat(0.1)),
             environment: None,
             environment_intensity: 1.0,

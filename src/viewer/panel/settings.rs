@@ -224,6 +224,7 @@ fn picture(ui: &mut Ui, render: &mut RenderSettings) {
                 }
             })
     });
+    row(ui, "anisotropic", |ui| on_off_or_default(ui, &mut render.anisotropic_textures));
     row(ui, "shading", |ui| buttons(ui, &mut render.shading));
     row(ui, "msaa", |ui| {
         [(None, "default"), (Some(1), "1"), (Some(4), "4")]
