@@ -16,6 +16,7 @@ layout(set = MATERIAL_SET, binding = 0) uniform Material {
     float normalScale;
     float occlusionStrength;
     float transmission;
+    float lastMaskLevel; // the highest mip level that the base colour's sampler reads
     UvMapping mappings[TEXTURE_COUNT];
 } material;
 

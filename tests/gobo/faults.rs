@@ -175,14 +175,34 @@ fn mean(picture: &Picture, columns: std::ops::Range<u32>, rows: std::ops::Range<
     places.iter().map(|&(x, y)| linear(picture.pixel(x, y)[0])).sum::<f64>() / places.len() as f64
 }
 
-#[test]
-fn a_distant_wire_mesh_hides_as_much_as_a_near_one() {
-    let mut rig = Rig::new();
+fn wire_fence(rig: &Rig) {
     rig.write_png("wire.png", 256, 256, |x, y| [0, 0, 0, if x % 16 < 2 || y % 16 < 2 { 255 } else { 0 }]);
     let mut fence = Gltf::square();
     fence.texture("wire.png");
     fence.json["materials"][0]["alphaMode"] = json!("MASK");
     rig.write("fence.gltf", fence.text());
+}
+
+#[test]
+fn a_wire_mesh_at_a_grazing_angle_hides_as_much_with_anisotropic_filtering() {
+    let mut rig = Rig::new();
+    wire_fence(&rig);
+    // A pixel is under a texel tall, and eleven wide.
+    let scene = rig.scene(
+        "render = { background = 1, ambient = 0, shading = 'lambert', anisotropic_textures = true }
+         object = [{ model = 'fence.gltf', rotation = [0, 85, 0] }]
+         camera = { position = [0, 0, 5], target = [0, 0, 0], orthographic = 1.3 }",
+    );
+    for msaa in ["render.msaa=1", "render.msaa=4"] {
+        let clear = mean(&rig.render_with(&scene, msaa), 155..165, 10..170);
+        assert!((clear - (14.0_f64 / 16.0).powi(2)).abs() < 0.04, "{clear} with {msaa}");
+    }
+}
+
+#[test]
+fn a_distant_wire_mesh_hides_as_much_as_a_near_one() {
+    let mut rig = Rig::new();
+    wire_fence(&rig);
     for height in [1.9, 4.0, 9.0] {
         let scene = rig.scene(&format!(
             "render = {{ background = 1, ambient = 0, shading = 'lambert' }}\nobject = [{{ model = 'fence.gltf' }}]

@@ -1,6 +1,6 @@
 //! Materials on the device: a descriptor set each, as shaders/include/material.glsl reads it.
 
-use super::textures::{material_sampler, upload};
+use super::textures::{last_level, material_sampler, upload};
 use crate::assets::material::{AlphaMode, Material, Sampling, Texture, TextureSlot};
 use crate::error::Result;
 use crate::gpu::{Binding, Buffer, DescriptorSet, Gpu, Image, Sampler, SetLayout, Uploader};
@@ -28,7 +28,8 @@ pub struct MaterialUniforms {
     pub normal_scale: f32,
     pub occlusion_strength: f32,
     pub transmission: f32,
-    _padding: Vec3,
+    pub last_mask_level: f32,
+    _padding: Vec2,
     pub mappings: [UvMapping; TextureSlot::ALL.len()],
 }
 
@@ -52,7 +53,10 @@ impl MaterialUniforms {
             normal_scale: material.normal_scale,
             occlusion_strength: material.occlusion_strength,
             transmission: material.transmission,
-            _padding: Vec3::ZERO,
+            last_mask_level: material
+                .texture(TextureSlot::BaseColor)
+                .map_or(0.0, |texture| last_level(texture.sampling)),
+            _padding: Vec2::ZERO,
             mappings: TextureSlot::ALL.map(|slot| material.texture(slot).map_or(UvMapping::zeroed(), UvMapping::new)),
         }
     }

@@ -62,6 +62,11 @@ pub fn has_anisotropic_textures(gpu: &Gpu, scene: &Scene) -> bool {
     scene.description.render.anisotropic_textures.unwrap_or(!gpu.is_software())
 }
 
+/// Even without mip levels it is above 0, or the sampler could not tell minifying from magnifying.
+pub fn last_level(sampling: Sampling) -> f32 {
+    if sampling.mip.is_some() { vk::LOD_CLAMP_NONE } else { 0.25 }
+}
+
 pub fn material_sampler(gpu: &Gpu, sampling: Sampling, is_anisotropic: bool) -> Result<Sampler> {
     let filter = |filter: Filter| if filter == Filter::Linear { vk::Filter::LINEAR } else { vk::Filter::NEAREST };
     let [u, v] = sampling.wrap.map(|wrap| match wrap {
@@ -77,9 +82,7 @@ pub fn material_sampler(gpu: &Gpu, sampling: Sampling, is_anisotropic: bool) -> 
     let info = match sampling.mip {
         _ if is_smooth && is_anisotropic => Sampler::anisotropic(gpu, Sampler::mipmapped(info)),
         Some(Filter::Linear) => Sampler::mipmapped(info),
-        Some(Filter::Nearest) => info.max_lod(vk::LOD_CLAMP_NONE),
-        // Above 0, or the sampler could not tell minifying from magnifying.
-        None => info.max_lod(0.25),
+        Some(Filter::Nearest) | None => info.max_lod(last_level(sampling)),
     };
     let name = format!("texture sampler: {:?}, {:?}", sampling.minify, sampling.wrap).to_lowercase();
     // SAFETY: every field is a plain enumerant, and anisotropy keeps to the device's.

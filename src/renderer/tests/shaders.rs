@@ -36,7 +36,7 @@ fn uniform_structs_have_the_layout_of_the_compiled_shaders() {
     check!(module, "Frame", FrameUniforms, view_projection view eye forward exposure ambient environment_scale atlas_texel window_height haze);
     check!(module, "Light", LightUniforms, beam_matrix position color throw_squared cone inverse_range source_radius manual_bias filter_reach cascade_count views);
     check!(module, "ShadowView", ViewUniforms, texture_matrix tile region texel_right texel_size texel_up rounding_error depth_range widest_penumbra depth_scale has_glass);
-    check!(module, "Material", MaterialUniforms, base_color emissive cutoff metallic roughness normal_scale occlusion_strength transmission mappings);
+    check!(module, "Material", MaterialUniforms, base_color emissive cutoff metallic roughness normal_scale occlusion_strength transmission last_mask_level mappings);
     check!(module, "UvMapping", UvMapping, u_row v_row offset);
     let grid = parse(shader!("lens/grid.vert"));
     check!(grid, "Lens", LensUniforms, field image numerator denominator tangential widest is_fisheye);
