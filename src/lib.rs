@@ -50,6 +50,7 @@ pub use assets::model::{Animation, Model};
 pub use assets::numbers::Numbers;
 pub use assets::shapes::Shape;
 pub use error::{Error, Result};
+pub use frame::quality::Quality;
 pub use gpu::{GpuOptions, Validation};
 pub use renderer::{RenderTarget, Renderer, Sequence};
 pub use scene::choices::{Fit, LightKind, Shading, SlideFilter};

@@ -4,6 +4,7 @@ pub mod context;
 pub mod options;
 pub mod pass;
 pub mod pipelines;
+pub mod quality;
 pub mod resources;
 pub mod setup;
 

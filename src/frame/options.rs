@@ -1,6 +1,6 @@
 //! What is asked of one frame, besides its scene.
 
-use crate::gpu::Gpu;
+use super::quality::Quality;
 use crate::scene::{Scene, View};
 use ash::vk;
 use glam::{DVec2, UVec2};
@@ -11,8 +11,9 @@ pub struct FrameOptions {
     pub format: vk::Format,
     /// From [`Scene::moment`].
     pub time: f64,
-    /// One of many frames, for which a software driver gets cheaper defaults.
+    /// One of many frames, as in the window.
     pub is_live: bool,
+    pub quality: Quality,
     /// Whether every pipeline that the scene might need is made now, and not only those that this frame does.
     pub compiles_ahead: bool,
     pub reuses_shadows: bool,
@@ -44,6 +45,7 @@ impl FrameOptions {
             format,
             time: scene.moment(time),
             is_live: false,
+            quality: Quality::Full,
             compiles_ahead: false,
             reuses_shadows: true,
             waits_for_levels: true,
@@ -55,11 +57,5 @@ impl FrameOptions {
             probe: None,
             has_inset: false,
         }
-    }
-
-    /// On a software driver MSAA, anisotropic filtering and contact shadows together more than treble a
-    /// frame's time, so live frames there go without unless the scene asks.
-    pub fn is_frugal(&self, gpu: &Gpu) -> bool {
-        self.is_live && gpu.is_software()
     }
 }

@@ -1,6 +1,7 @@
 //! All that follows from a scene and a frame's options before anything is planned.
 
 use super::options::FrameOptions;
+use super::quality::Quality;
 use super::resources::targets::TargetDesc;
 use crate::gpu::Gpu;
 use crate::plan::camera;
@@ -23,7 +24,8 @@ pub struct Setup {
 impl Setup {
     pub fn new(gpu: &Gpu, scene: &Scene, options: FrameOptions, lighting: Lighting) -> Self {
         let render = &scene.description.render;
-        let default_filter = if options.is_frugal(gpu) { SlideFilter::Trilinear } else { SlideFilter::Anisotropic };
+        let default_filter =
+            if options.quality == Quality::Low { SlideFilter::Trilinear } else { SlideFilter::Anisotropic };
         // A window has whatever shape it has been dragged to.
         let lens = camera::lens(scene, options.size, options.time, !options.is_live);
         Self {

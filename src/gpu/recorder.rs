@@ -83,6 +83,13 @@ impl Recorder {
         Ok(())
     }
 
+    /// Of all the passes of the latest frame known to have finished, if the device has timers.
+    #[cfg(feature = "window")]
+    pub fn gpu_time(&self) -> Option<std::time::Duration> {
+        let milliseconds = self.passes.iter().filter_map(|pass| pass.milliseconds).reduce(|sum, pass| sum + pass)?;
+        std::time::Duration::try_from_secs_f64(milliseconds / 1e3).ok()
+    }
+
     /// The number that the next frame to be submitted will have.
     pub fn next_frame(&self) -> u64 {
         self.submitted

@@ -2,7 +2,8 @@
 
 use crate::error::Result;
 use crate::frame::options::FrameOptions;
-use crate::gpu::{FRAMES_IN_FLIGHT, GpuOptions, PassStatistics};
+use crate::frame::quality::Quality;
+use crate::gpu::{FRAMES_IN_FLIGHT, Gpu, GpuOptions, PassStatistics};
 use crate::renderer::Renderer;
 use crate::scene::Scene;
 use glam::UVec2;
@@ -23,11 +24,13 @@ pub struct Benchmark {
     pub size: (u32, u32),
     /// Whether a shadow view is redrawn only when it changes.
     pub shadow_cache: bool,
+    /// By default that with which the window starts. It stays the same however slow the frames are.
+    pub quality: Option<Quality>,
 }
 
 impl Default for Benchmark {
     fn default() -> Self {
-        Self { frames: 100, size: (1280, 720), shadow_cache: true }
+        Self { frames: 100, size: (1280, 720), shadow_cache: true, quality: None }
     }
 }
 
@@ -77,7 +80,7 @@ impl Benchmark {
         let mut renderer = Renderer::new(options)?;
         let mut stopwatch = Stopwatch::new(self);
         loop {
-            renderer.draw_offscreen(scene, stopwatch.frame_options(scene))?;
+            renderer.draw_offscreen(scene, stopwatch.frame_options(&renderer.gpu, scene))?;
             if let Some(report) = stopwatch.lap(&mut renderer, progress)? {
                 return Ok(report);
             }
@@ -108,9 +111,10 @@ impl<'a> Stopwatch<'a> {
         }
     }
 
-    pub fn frame_options(&self, scene: &Scene) -> FrameOptions {
+    pub fn frame_options(&self, gpu: &Gpu, scene: &Scene) -> FrameOptions {
         let still = FrameOptions::still(scene, UVec2::from(self.benchmark.size), f64::from(self.drawn) / 60.0);
-        FrameOptions { is_live: true, reuses_shadows: self.benchmark.shadow_cache, ..still }
+        let quality = self.benchmark.quality.unwrap_or(Quality::first_guess(gpu));
+        FrameOptions { is_live: true, quality, reuses_shadows: self.benchmark.shadow_cache, ..still }
     }
 
     /// Call it after each frame is submitted, until it returns the report.

@@ -5,6 +5,7 @@ use super::actions::Action;
 use super::album::Album;
 use super::controls::Move;
 use super::display::{Application, Display};
+use super::governor::Governor;
 use super::job::Job;
 use super::panel::Panel;
 use super::preloader::Preloader;
@@ -13,6 +14,7 @@ use super::session::Session;
 use super::shader_reload::ShaderReload;
 use crate::error::{Result, ensure};
 use crate::frame::options::FrameOptions;
+use crate::frame::quality::Quality;
 use crate::gpu::{FRAMES_IN_FLIGHT, GpuOptions, RenderDoc};
 use crate::renderer::Renderer;
 use crate::scene::{Scene, SceneSource, View};
@@ -31,6 +33,9 @@ pub struct App {
     panel: Panel,
     actions: Vec<Action>,
     preloader: Preloader,
+    /// Where each scene starts, if the user has said.
+    first_quality: Option<Quality>,
+    governor: Governor,
     /// The file that it is writing.
     screenshot: Option<Job<PathBuf>>,
     gpu_options: GpuOptions,
@@ -67,6 +72,8 @@ impl App {
             panel: Panel::default(),
             actions: Vec::new(),
             preloader: Preloader::new(FIRST_FRAME_PATIENCE),
+            first_quality: viewer.quality,
+            governor: Governor::new(Quality::Full),
             screenshot: None,
             gpu_options: viewer.gpu.clone(),
             #[cfg(feature = "shader-reload")]
@@ -220,11 +227,28 @@ impl App {
         }
     }
 
+    fn reset_quality(&mut self, display: &Display) {
+        self.governor = Governor::new(self.first_quality.unwrap_or(Quality::first_guess(&display.renderer.gpu)));
+    }
+
+    fn govern(&mut self, renderer: &Renderer, elapsed: Duration) {
+        // Work on another thread slows any frame, and so does RenderDoc, whose user wants the frame left as it is.
+        let is_busy = self.session.job.is_some() || self.preloader.job.is_some() || self.screenshot.is_some();
+        if is_busy || matches!(self.renderdoc, Some(Ok(_))) {
+            return;
+        }
+        // A compositor may hold back a covered window, but then the GPU's own time stays short.
+        if self.governor.note_frame(renderer.recorder.gpu_time().unwrap_or(elapsed).min(elapsed)) {
+            self.session.warn(&format!("frames are slow. {}", self.governor.describe()));
+        }
+    }
+
     fn frame_options(&mut self, display: &Display, probe: Option<DVec2>) -> FrameOptions {
         self.has_wanted_cascades |= display.renderer.stats.wants_cascades;
         FrameOptions {
             format: display.format(),
             is_live: true,
+            quality: self.governor.quality,
             waits_for_levels: false,
             // RenderDoc can also be told to capture from outside, so under it every frame is whole.
             is_captured: self.renderdoc.get_or_insert_with(RenderDoc::attached).is_ok(),
@@ -283,6 +307,7 @@ impl Application for App {
         if std::mem::take(&mut self.is_first_frame) {
             // The first scene has been loading while the window opened, and is usually worth a short wait.
             self.session.poll(FIRST_FRAME_PATIENCE)?;
+            self.reset_quality(display);
             // Its pipelines can compile while the panel draws its letters.
             let options = self.frame_options(display, None);
             self.preloader.start(&display.renderer, &self.session.scene, options);
@@ -304,6 +329,7 @@ impl Application for App {
             self.album.status(),
         ];
         self.panel.progress = jobs.into_iter().flatten().collect();
+        self.panel.quality = self.governor.describe();
         self.panel.run(display, &mut self.session, &mut self.album, &mut self.actions, elapsed);
         let probe = self.follow_mouse(display);
         for action in std::mem::take(&mut self.actions) {
@@ -313,6 +339,7 @@ impl Application for App {
             self.title.clone_from(&self.session.scene.name);
             self.has_wanted_cascades = false;
             self.has_shown_scene = false;
+            self.reset_quality(display);
             display.renderer.stats.wants_cascades = false;
             display.window.set_title(&format!("gobo: {}", self.title));
         }
@@ -321,6 +348,7 @@ impl Application for App {
             Ok(true) if self.session.original.is_some() => {
                 self.session.was_drawn();
                 self.count_objects(&display.renderer);
+                self.govern(&display.renderer, elapsed);
                 self.has_shown_scene = true;
                 self.frames_left = self.frames_left.map(|left| left.saturating_sub(1));
             }

@@ -5,6 +5,7 @@ mod album;
 mod app;
 mod controls;
 mod display;
+mod governor;
 mod job;
 mod painter;
 mod panel;
@@ -16,6 +17,7 @@ mod shader_reload;
 mod watch;
 
 use crate::error::{Error, Result};
+use crate::frame::quality::Quality;
 use crate::gpu::GpuOptions;
 use crate::scene::{Scene, SceneSource};
 use crate::tools::bench::{Benchmark, Report, Stopwatch};
@@ -35,6 +37,8 @@ pub struct Viewer {
     pub size: Option<(u32, u32)>,
     /// Closes the window after this many frames of the scene.
     pub frames: Option<u32>,
+    /// The defaults to start from. They step down while frames are slow. By default full, but low on a software driver.
+    pub quality: Option<Quality>,
     /// A copy of `shaders/` to watch and compile, in place of the shaders in the binary. It needs the
     /// feature `shader-reload`, and is for experiments: the driver is trusted with whatever compiles.
     pub shader_folder: Option<PathBuf>,
@@ -43,7 +47,7 @@ pub struct Viewer {
 impl Viewer {
     /// A viewer of `source`, with everything else at its default.
     pub fn new(source: SceneSource) -> Self {
-        Self { source, gpu: GpuOptions::default(), size: None, frames: None, shader_folder: None }
+        Self { source, gpu: GpuOptions::default(), size: None, frames: None, quality: None, shader_folder: None }
     }
 
     /// Opens the window, and returns when it closes. A process can do this once, on its main thread.
@@ -74,7 +78,7 @@ impl Application for Timing<'_> {
     fn event(&mut self, _: &Display, _: &WindowEvent) {}
 
     fn frame(&mut self, display: &mut Display) -> Result<()> {
-        if display.draw(self.scene, self.stopwatch.frame_options(self.scene), None)? {
+        if display.draw(self.scene, self.stopwatch.frame_options(&display.renderer.gpu, self.scene), None)? {
             self.report = self.stopwatch.lap(&mut display.renderer, self.progress)?;
         }
         Ok(())

@@ -3,6 +3,7 @@
 use super::job::Job;
 use crate::error::Result;
 use crate::frame::options::FrameOptions;
+use crate::frame::quality::Quality;
 use crate::renderer::Renderer;
 use crate::renderer::preload::Preload;
 use crate::scene::Scene;
@@ -22,8 +23,8 @@ pub struct Preloader {
     pub new_shaders: Option<crate::frame::pipelines::ReloadedShaders>,
     /// Added to the next wait.
     pub extra_patience: Duration,
-    /// The last scene whose assets were on the device, and its time.
-    ready: Option<(Scene, f64)>,
+    /// The last scene whose assets were on the device, and the time and quality of its frame.
+    ready: Option<(Scene, f64, Quality)>,
 }
 
 impl Preloader {
@@ -54,7 +55,7 @@ impl Preloader {
             self.job = None;
             match (result, self.loading.take()) {
                 (Ok(preload), scene) => {
-                    self.ready = scene.map(|scene| (scene, options.time));
+                    self.ready = scene.map(|scene| (scene, options.time, options.quality));
                     renderer.adopt(preload)?;
                 }
                 (Err(error), Some(scene)) if scene.is_same_as(wanted) => return Err(error),
@@ -70,18 +71,21 @@ impl Preloader {
         let with_whole_floors = |it: FrameOptions| [it, FrameOptions { may_cut_floors: false, ..it }];
         let mut fallbacks = [options, no_probe, no_cascades].map(with_whole_floors).concat();
         fallbacks.push(bare);
-        for (scene, mut time) in [Some((wanted.clone(), options.time)), self.ready.take()].into_iter().flatten() {
+        for (scene, mut time, quality) in
+            [Some((wanted.clone(), options.time, options.quality)), self.ready.take()].into_iter().flatten()
+        {
             // While only a setting has changed, the animation runs on.
             if Arc::ptr_eq(&scene.geometry, &wanted.geometry) {
                 time = options.time;
             }
-            if let Some(&options) = fallbacks.iter().find(|&&it| renderer.is_ready_for(&scene, it)) {
-                self.ready = Some((scene.clone(), time));
-                return Ok((scene, FrameOptions { time, ..options }));
+            let mut frames = fallbacks.iter().map(|&it| FrameOptions { time, quality, ..it });
+            if let Some(options) = frames.find(|&it| renderer.is_ready_for(&scene, it)) {
+                self.ready = Some((scene.clone(), time, quality));
+                return Ok((scene, options));
             }
         }
         // An empty scene has nothing to compile, and next to nothing to upload.
-        let (empty, _) = self.ready.insert((Scene::from_toml("", "")?, 0.0));
+        let (empty, ..) = self.ready.insert((Scene::from_toml("", "")?, 0.0, options.quality));
         Ok((empty.clone(), bare))
     }
 

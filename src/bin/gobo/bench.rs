@@ -17,6 +17,9 @@ pub struct BenchArgs {
     /// Redraw every shadow view in every frame
     #[arg(long)]
     no_shadow_cache: bool,
+    /// The defaults for MSAA and the like: full, medium or low [default: full, but low on a software driver]
+    #[arg(long, value_name = "NAME")]
+    quality: Option<gobo::Quality>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -30,6 +33,7 @@ pub fn run(args: &BenchArgs) -> Result<()> {
     benchmark.frames = args.frames;
     benchmark.size = args.common.size(&scene);
     benchmark.shadow_cache = !args.no_shadow_cache;
+    benchmark.quality = args.quality;
     let progress = |done: u32| terminal::progress(&format!("frame {done} of {}", args.frames));
     let report = args.common.on_gpu(|options| match args.window {
         false => benchmark.run(&scene, options, &progress),

@@ -8,6 +8,9 @@ pub struct WindowArgs {
     /// Close the window after this many frames
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     frames: Option<u32>,
+    /// The defaults to start from: full, medium or low [default: full, but low on a software driver]
+    #[arg(long, value_name = "NAME")]
+    quality: Option<gobo::Quality>,
     /// Load RenderDoc, so that F4 captures a frame
     #[arg(long)]
     renderdoc: bool,
@@ -30,6 +33,7 @@ pub fn run(args: &WindowArgs) -> Result<()> {
         viewer.gpu = options.clone();
         viewer.size = args.common.size;
         viewer.frames = args.frames;
+        viewer.quality = args.quality;
         viewer.shader_folder = args.reload_shaders.clone();
         viewer.run()
     })

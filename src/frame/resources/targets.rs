@@ -4,6 +4,7 @@ use super::readable_target::{HDR_FORMAT, ReadableTarget};
 use crate::assets::picture::to_srgb;
 use crate::error::Result;
 use crate::frame::options::FrameOptions;
+use crate::frame::quality::Quality;
 use crate::gpu::{Commands, Gpu, Image, ImageRef, ImageUse, Sampler};
 use crate::projection::lens::Lens;
 use crate::scene::{Scene, View};
@@ -41,20 +42,20 @@ pub struct TargetDesc {
 
 impl TargetDesc {
     pub fn new(gpu: &Gpu, scene: &Scene, options: &FrameOptions, lens: &Lens, adds_lights: bool) -> Self {
-        let (render, is_frugal) = (&scene.description.render, options.is_frugal(gpu));
+        let (render, is_low) = (&scene.description.render, options.quality == Quality::Low);
         let has_layers = adds_lights && scene.geometry.surfaces.iter().any(|surface| surface.is_layer());
         // The haze and the layers are added to the picture sample by sample.
         let may_have_msaa = gpu.can_shade_samples() || !(scene.shows_haze() || has_layers);
-        let wants_msaa = render.msaa.map_or(!is_frugal, |samples| samples > 1);
+        let wants_msaa = render.msaa.map_or(options.quality == Quality::Full, |samples| samples > 1);
         let has_msaa = may_have_msaa && (wants_msaa && render.view.is_shaded() || options.multisamples_numbers);
         let is_averaged = scene.area_samples() > 1 && render.view != View::ShadowMap;
         let is_distorted = lens.distortion.is_some() && render.view != View::ShadowMap;
-        let haze_shrink = if is_frugal { 4 } else { 2 };
+        let haze_shrink = if is_low { 4 } else { 2 };
 
         let with_stencil = vk::Format::D32_SFLOAT_S8_UINT;
         let uses = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
         let has_stencil = adds_lights && gpu.supports(with_stencil, uses);
-        let has_contact = render.contact_shadows.unwrap_or(!is_frugal) && scene.may_have_contact_shadows();
+        let has_contact = render.contact_shadows.unwrap_or(!is_low) && scene.may_have_contact_shadows();
         Self {
             size: if is_distorted { pinhole_size(gpu, lens, options) } else { options.size },
             is_distorted,
@@ -94,7 +95,7 @@ fn pinhole_size(gpu: &Gpu, lens: &Lens, options: &FrameOptions) -> UVec2 {
     const FINER: f64 = 1.5;
     /// A fisheye's field is many times its image. It gets this many pixels, or half as many again as the picture has.
     const MOST_PIXELS: f64 = 8e6;
-    let (size, finer) = (options.size.as_dvec2(), if options.is_frugal(gpu) { 1.0 } else { FINER });
+    let (size, finer) = (options.size.as_dvec2(), if options.quality == Quality::Low { 1.0 } else { FINER });
     let wanted = finer * size * lens.field.window.size() / lens.image.window.size();
     let most_pixels = if options.is_live {
         2.0 * finer * finer * size.element_product()

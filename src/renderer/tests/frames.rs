@@ -2,6 +2,7 @@
 
 use super::{SIZE, validated};
 use crate::frame::options::FrameOptions;
+use crate::frame::quality::Quality;
 use crate::renderer::Renderer;
 use crate::scene::Scene;
 use ash::vk;
@@ -62,7 +63,8 @@ fn cached_and_uncached_frames_are_the_same_through_a_sequence_of_edits() {
         for (step, (key, value)) in edits.into_iter().enumerate() {
             scene.set(key, value).unwrap();
             for time in [step as f64, step as f64 + 1.0] {
-                let options = FrameOptions { is_live: true, ..FrameOptions::still(&scene, SIZE, time) };
+                let options =
+                    FrameOptions { is_live: true, quality: Quality::Low, ..FrameOptions::still(&scene, SIZE, time) };
                 let redrawn = uncached.render_with(&scene, FrameOptions { reuses_shadows: false, ..options }).unwrap();
                 assert!(cached.render_with(&scene, options).unwrap() == redrawn, "{key} at {time}");
                 views_spared += uncached.stats.workload.shadow_views - cached.stats.workload.shadow_views;
@@ -168,7 +170,12 @@ fn a_target_with_no_srgb_curve_gets_the_same_picture() {
                 renderer
                     .render_with(
                         &scene,
-                        FrameOptions { format, is_live: true, ..FrameOptions::still(&scene, SIZE, 0.0) },
+                        FrameOptions {
+                            format,
+                            is_live: true,
+                            quality: Quality::Low,
+                            ..FrameOptions::still(&scene, SIZE, 0.0)
+                        },
                     )
                     .unwrap()
             });

@@ -12,13 +12,13 @@ use serde::{Deserialize, Serialize};
 pub struct RenderSettings {
     /// How surfaces reflect light. The default is [`Shading::Pbr`].
     pub shading: Shading,
-    /// Samples to a pixel: 1 or 4. The default is 4, but 1 in a window on a software driver.
+    /// Samples to a pixel: 1 or 4. The default is 4, but a window may [lower](crate::Quality) it.
     pub msaa: Option<u32>,
     /// Whether meshes may be drawn with fewer triangles. By default only the window and benchmarks do so.
     pub lod: Option<bool>,
-    /// Whether sealed corners are kept dark. They are by default, but not in a window on a software driver.
+    /// Whether sealed corners are kept dark. They are by default, except at [low quality](crate::Quality::Low).
     pub contact_shadows: Option<bool>,
-    /// How slides are sampled. The default is anisotropic, but trilinear in a window on a software driver.
+    /// How slides are sampled. The default is anisotropic, but trilinear at [low quality](crate::Quality::Low).
     pub slide_filter: Option<SlideFilter>,
     /// Whether materials' textures are filtered anisotropically. They are by default, but not on a software driver.
     pub anisotropic_textures: Option<bool>,

@@ -32,6 +32,8 @@ pub struct Panel {
     pub mouse: Option<Mouse>,
     /// A line for each job that is under way.
     pub progress: Vec<String>,
+    /// What the defaults are, as a sentence.
+    pub quality: &'static str,
     frame_ms: VecDeque<f32>,
     backdrop: photographs::Backdrop,
 }

@@ -31,7 +31,10 @@ pub fn show(ui: &mut Ui, panel: &mut Panel, renderer: &Renderer, session: &Sessi
             .show_unindented(ui, |ui| probe(ui, reading, session.scene.description.study.depth));
         panel.shows_probe = probe.body_returned.is_some();
     }
-    section("Timers").show_unindented(ui, |ui| timers(ui, renderer, &panel.frame_ms));
+    section("Timers").show_unindented(ui, |ui| {
+        timers(ui, renderer, &panel.frame_ms);
+        ui.weak(panel.quality);
+    });
 }
 
 fn atlas(ui: &mut Ui, size: UVec2) {
