@@ -347,6 +347,9 @@ impl Application for App {
         match self.draw(display, probe) {
             Ok(true) if self.session.original.is_some() => {
                 self.session.was_drawn();
+                if let Some(warning) = self.preloader.take_warning() {
+                    self.session.warn(&warning);
+                }
                 self.count_objects(&display.renderer);
                 self.govern(&display.renderer, elapsed);
                 self.has_shown_scene = true;
