@@ -5,7 +5,7 @@ use super::shadow::{caster_pipelines, draw_casters};
 use crate::frame::context::Frame;
 use crate::frame::pass::Pass;
 use crate::frame::pipelines::declared::PassPipelines;
-use crate::frame::resources::atlas::tile_area;
+use crate::frame::resources::atlas::{area_around, tile_area};
 use crate::frame::setup::Setup;
 use crate::gpu::{Commands, ImageRef, ImageUse};
 use crate::plan::lights::ShadowView;
@@ -31,6 +31,7 @@ impl Pass for MovingPass {
     unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
         let (atlas, kept) = (&frame.atlas.image, frame.atlas.kept.as_ref().expect("the pass has work"));
         let views = frame.plan.shadow_views().filter(|view| view.moving_draws.is_some());
+        let area = area_around(views.clone()).expect("the pass has work");
         let (fresh, stale): (Vec<&ShadowView>, Vec<&ShadowView>) = views.partition(|view| view.draws.is_some());
         // SAFETY: both images rest in `SAMPLED`, and are alike.
         unsafe {
@@ -38,15 +39,16 @@ impl Pass for MovingPass {
             copy_tiles(commands, kept, atlas, &stale);
             // As in the shadow pass.
             commands.image_barrier(atlas, ImageUse::SAMPLED, ImageUse::DEPTH_ATTACHMENT);
+            commands.begin_depth(atlas, area, vk::AttachmentLoadOp::LOAD);
             for (index, light) in frame.plan.lights.iter().enumerate() {
                 for view in light.shadow_views.iter().filter(|view| view.moving_draws.is_some()) {
                     let _label = commands.label(&frame.light_name(index));
-                    commands.begin_depth(atlas, tile_area(view.tile), vk::AttachmentLoadOp::LOAD);
+                    commands.set_viewport(tile_area(view.tile));
                     commands.device().cmd_set_depth_bias(commands.raw(), 0.0, 0.0, -light.slope_bias);
                     draw_casters(commands, frame, view.moving_draws.as_deref().unwrap_or_default());
-                    commands.device().cmd_end_rendering(commands.raw());
                 }
             }
+            commands.device().cmd_end_rendering(commands.raw());
             commands.image_barrier(atlas, ImageUse::DEPTH_ATTACHMENT, ImageUse::SAMPLED);
         }
     }

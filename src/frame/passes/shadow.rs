@@ -5,10 +5,10 @@ use crate::frame::pass::Pass;
 use crate::frame::pipelines::declared::{PassPipelines, Purpose};
 use crate::frame::pipelines::key::{GraphicsKey, shader};
 use crate::frame::pipelines::vertex_input::VertexInput;
-use crate::frame::resources::atlas::{Atlas, tile_area};
+use crate::frame::resources::atlas::{Atlas, area_around, tile_area};
 use crate::frame::resources::meshes::Stream;
 use crate::frame::setup::Setup;
-use crate::gpu::{Commands, ImageRef, ImageUse, rectangle};
+use crate::gpu::{Commands, ImageRef, ImageUse};
 use crate::plan::draws::Draw;
 use crate::plan::lights::ShadowView;
 use crate::scene::Scene;
@@ -45,7 +45,7 @@ impl Pass for ShadowPass {
 /// No rendering is in progress.
 pub unsafe fn draw_views(commands: &Commands, frame: &Frame<'_>, before_view: &dyn Fn(&ShadowView)) {
     let atlas = &frame.atlas.image;
-    let Some(area) = area_to_draw(frame) else { return };
+    let Some(area) = area_around(frame.plan.shadow_views().filter(|view| view.draws.is_some())) else { return };
     let depth = vk::RenderingAttachmentInfo::default()
         .image_view(atlas.view)
         .image_layout(ImageUse::DEPTH_ATTACHMENT.layout)
@@ -116,14 +116,6 @@ pub unsafe fn draw_casters(commands: &Commands, frame: &Frame<'_>, draws: &[Draw
             }
         }
     }
-}
-
-/// Around every tile that is to be drawn, if any is.
-fn area_to_draw(frame: &Frame<'_>) -> Option<vk::Rect2D> {
-    let views = frame.plan.shadow_views().filter(|view| view.draws.is_some());
-    let corners = views.map(|view| (view.tile.corner, view.tile.corner + view.tile.size));
-    let (min, max) = corners.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
-    Some(rectangle(min, max))
 }
 
 /// One for each surface.

@@ -6,7 +6,7 @@ use crate::frame::pass::Pass;
 use crate::frame::pipelines::declared::{PassPipelines, Purpose};
 use crate::frame::pipelines::key::{GraphicsKey, shader};
 use crate::frame::pipelines::vertex_input::VertexInput;
-use crate::frame::resources::atlas::{Atlas, TINT_FORMAT, tile_area};
+use crate::frame::resources::atlas::{Atlas, TINT_FORMAT, area_around, tile_area};
 use crate::frame::resources::meshes::Stream;
 use crate::frame::setup::Setup;
 use crate::gpu::{Blend, Commands, ImageRef, ImageUse};
@@ -45,12 +45,14 @@ impl Pass for TintPass {
             commands.image_barrier(tint, ImageUse::SAMPLED, ImageUse::COLOR_ATTACHMENT);
             // The depths are only tested against, but that takes another layout.
             commands.image_barrier(&frame.atlas.image, ImageUse::SAMPLED, ImageUse::DEPTH_ATTACHMENT);
+            begin(commands, frame, tint);
             for (index, light) in frame.plan.lights.iter().enumerate() {
                 for view in light.shadow_views.iter().filter(|view| !view.glass_draws.is_empty()) {
                     let _label = commands.label(&frame.light_name(index));
-                    draw_view(commands, frame, tint.view, view);
+                    draw_view(commands, frame, view);
                 }
             }
+            commands.device().cmd_end_rendering(commands.raw());
             // Read after write: the forward pass samples both.
             commands.image_barrier(tint, ImageUse::COLOR_ATTACHMENT, ImageUse::SAMPLED);
             commands.image_barrier(&frame.atlas.image, ImageUse::DEPTH_ATTACHMENT, ImageUse::SAMPLED);
@@ -60,28 +62,36 @@ impl Pass for TintPass {
 
 /// # Safety
 /// Both atlases are attachments, and no rendering is in progress.
-unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, tint: vk::ImageView, view: &ShadowView) {
+unsafe fn begin(commands: &Commands, frame: &Frame<'_>, tint: &ImageRef) {
+    let area = area_around(frame.plan.shadow_views().filter(|view| !view.glass_draws.is_empty()));
+    // Each view clears its own tile, so that the cached ones between keep their colours.
+    let kept = vk::RenderingAttachmentInfo::default().load_op(Load::LOAD).store_op(Store::STORE);
+    let colors = [kept.image_view(tint.view).image_layout(ImageUse::COLOR_ATTACHMENT.layout)];
+    // Glass that is behind something solid must not tint it.
+    let depth = kept.image_view(frame.atlas.image.view).image_layout(ImageUse::DEPTH_ATTACHMENT.layout);
+    let rendering = vk::RenderingInfo::default()
+        .render_area(area.expect("the pass has work"))
+        .layer_count(1)
+        .color_attachments(&colors)
+        .depth_attachment(&depth);
+    // SAFETY: passed on to the caller.
+    unsafe { commands.device().cmd_begin_rendering(commands.raw(), &rendering) };
+}
+
+/// # Safety
+/// Rendering to both atlases is in progress, over the view's tile.
+unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, view: &ShadowView) {
     let tile = tile_area(view.tile);
     let no_glass = vk::ClearValue { color: vk::ClearColorValue { float32: [1.0, 1.0, 1.0, 0.0] } };
-    let colors = [vk::RenderingAttachmentInfo::default()
-        .image_view(tint)
-        .image_layout(ImageUse::COLOR_ATTACHMENT.layout)
-        .load_op(Load::CLEAR)
-        .clear_value(no_glass)
-        .store_op(Store::STORE)];
-    // Glass that is behind something solid must not tint it.
-    let depth = vk::RenderingAttachmentInfo::default()
-        .image_view(frame.atlas.image.view)
-        .image_layout(ImageUse::DEPTH_ATTACHMENT.layout)
-        .load_op(Load::LOAD)
-        .store_op(Store::STORE);
-    let rendering = vk::RenderingInfo::default().render_area(tile).layer_count(1);
+    let clear = vk::ClearAttachment::default().aspect_mask(vk::ImageAspectFlags::COLOR).clear_value(no_glass);
 
     // SAFETY: the tile lies in both atlases, and each draw has its pipeline, stream, material and colour.
     unsafe {
-        commands
-            .device()
-            .cmd_begin_rendering(commands.raw(), &rendering.color_attachments(&colors).depth_attachment(&depth));
+        commands.device().cmd_clear_attachments(
+            commands.raw(),
+            &[clear],
+            &[vk::ClearRect::default().rect(tile).layer_count(1)],
+        );
         commands.set_viewport(tile);
         frame.meshes.bind(commands, Stream::Full, frame.caster_instances);
         for (draw, color) in &view.glass_draws {
@@ -91,7 +101,6 @@ unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, tint: vk::ImageView,
             frame.layout.push(commands, &color.extend(1.0));
             frame.draw(commands, Stream::Full, draw);
         }
-        commands.device().cmd_end_rendering(commands.raw());
     }
 }
 

@@ -4,6 +4,7 @@
 use super::moment_atlas::MomentAtlas;
 use crate::error::{Result, ensure};
 use crate::gpu::{Gpu, Image, ImageUse, Sampler, rectangle};
+use crate::plan::lights::ShadowView;
 use crate::projection::atlas::{AtlasLayout, MAX_TEXELS, Tile};
 use crate::scene::Scene;
 use crate::scene::choices::{DepthFormat, StoredDepth};
@@ -106,4 +107,12 @@ impl Atlas {
 
 pub fn tile_area(tile: Tile) -> vk::Rect2D {
     rectangle(tile.corner, tile.corner + tile.size)
+}
+
+/// Around the tiles of `views`, if there are any. A pass draws them all in one rendering, since a tiling
+/// GPU loads and stores its attachments for each.
+pub fn area_around<'a>(views: impl Iterator<Item = &'a ShadowView>) -> Option<vk::Rect2D> {
+    let corners = views.map(|view| (view.tile.corner, view.tile.corner + view.tile.size));
+    let (min, max) = corners.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+    Some(rectangle(min, max))
 }
