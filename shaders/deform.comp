@@ -1,31 +1,49 @@
 #version 450
-// Morphs and skins one mesh, straight into the vertex buffers that every later pass reads.
+// Morphs and skins every mesh that bends, straight into the vertex buffers that every later pass reads.
+// One dispatch does them all, so there is no barrier between one mesh and the next.
 // src/frame/passes/deform/sets.rs lays out the first two buffers.
 
 #include "include/shared.glsl"
 
 layout(local_size_x = DEFORM_GROUP_SIZE) in;
 
-layout(binding = 0) readonly buffer Unbent { vec4 unbent[]; };
-layout(binding = 1) readonly buffer Bends { vec4 bends[]; };
-// A `Vertex` is six words, and a welded position three. Neither is a size that std430 gives a struct of vectors.
-layout(binding = 2) writeonly buffer Vertices { uint vertices[]; };
-layout(binding = 3) writeonly buffer Welded { float welded[]; };
-
-layout(push_constant) uniform Mesh {
+struct Mesh {
+    uint firstInvocation;
     uint vertexCount;
     uint firstVertex;
     uint firstUnbent;
     uint firstBend;
     uint jointCount;
     uint weightCount;
-} mesh;
+    uint padding;
+};
+
+layout(binding = 0) readonly buffer Unbent { vec4 unbent[]; };
+// One buffer, seen twice: it starts with the meshes, and their joints and weights follow.
+layout(binding = 1) readonly buffer Meshes { Mesh meshes[]; };
+layout(binding = 1) readonly buffer Bends { vec4 bends[]; };
+// A `Vertex` is six words, and a welded position three. Neither is a size that std430 gives a struct of vectors.
+layout(binding = 2) writeonly buffer Vertices { uint vertices[]; };
+layout(binding = 3) writeonly buffer Welded { float welded[]; };
+
+layout(push_constant) uniform Count { uint meshCount; };
 
 // Position and bulge; normal; eight joints; their weights. Each target's two offsets follow all the vertices.
 const uint PER_VERTEX = 6;
 
+// A binary search for the last mesh that starts at or before `invocation`.
+Mesh meshOf(uint invocation) {
+    uint first = 0, end = meshCount;
+    while (end - first > 1) {
+        uint middle = (first + end) / 2;
+        if (meshes[middle].firstInvocation <= invocation) first = middle; else end = middle;
+    }
+    return meshes[first];
+}
+
 void main() {
-    uint index = gl_GlobalInvocationID.x;
+    Mesh mesh = meshOf(gl_GlobalInvocationID.x);
+    uint index = gl_GlobalInvocationID.x - mesh.firstInvocation;
     if (index >= mesh.vertexCount) return;
     uint own = mesh.firstUnbent + PER_VERTEX * index;
     vec3 position = unbent[own].xyz, normal = unbent[own + 1].xyz;

@@ -76,12 +76,8 @@ impl Pass for DeformPass {
             commands.memory_barrier((read.0 | written.0, written.1), written);
             frame.bind_pipeline(commands, Purpose::Only);
             layout.bind(commands, 0, set);
-            for mesh in &sets.meshes {
-                layout.push(commands, mesh);
-                frame.dispatch(commands, uvec2(mesh.vertex_count.div_ceil(DEFORM_GROUP_SIZE), 1));
-                // Write after write: validation cannot tell that the meshes lie apart.
-                commands.memory_barrier(written, written);
-            }
+            layout.push(commands, &(frame.plan.bends.len() as u32));
+            frame.dispatch(commands, uvec2(sets.vertex_count.div_ceil(DEFORM_GROUP_SIZE), 1));
             // Read after write. It is not a shader that reads vertices, but the stage before the first one.
             commands.memory_barrier(written, read);
         }

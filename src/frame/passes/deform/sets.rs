@@ -6,6 +6,7 @@ use crate::error::{Result, ensure};
 use crate::frame::resources::meshes::Meshes;
 use crate::gpu::{Binding, Buffer, DescriptorSet, FRAMES_IN_FLIGHT, Gpu, Place, SetLayout};
 use crate::scene::motion::Deformed;
+use crate::shared::DEFORM_GROUP_SIZE;
 use ash::vk::BufferUsageFlags as Usage;
 use glam::{DMat4, Vec3, Vec4, vec4};
 
@@ -14,23 +15,27 @@ pub fn set_layout(gpu: &Gpu) -> Result<SetLayout> {
     unsafe { SetLayout::new(gpu, "deform set layout", &[Binding::StorageBuffer; 4]) }
 }
 
-/// The shader's push constants.
+/// The shader's `Mesh`.
 #[repr(C)]
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-pub struct MeshConstants {
-    pub vertex_count: u32,
+struct MeshRow {
+    first_invocation: u32,
+    vertex_count: u32,
     first_vertex: u32,
     first_unbent: u32,
     first_bend: u32,
     joint_count: u32,
     weight_count: u32,
+    _padding: u32,
 }
 
 pub struct DeformSets {
     /// For each frame in flight, its set and its joints and weights.
     slots: Vec<(DescriptorSet, Buffer)>,
     /// For each of the geometry's deformed meshes.
-    pub meshes: Vec<MeshConstants>,
+    meshes: Vec<MeshRow>,
+    /// Of all of them.
+    pub vertex_count: u32,
     _layout: SetLayout,
     _unbent: Buffer,
 }
@@ -38,25 +43,28 @@ pub struct DeformSets {
 impl DeformSets {
     /// `meshes` has to outlive the sets' use.
     pub fn new(gpu: &Gpu, meshes: &Meshes, deformed: &[Deformed]) -> Result<Self> {
-        let (mut unbent, mut constants) = (Vec::new(), Vec::new());
-        let (mut bend_rows, mut vertices) = (0, 0);
+        let (mut unbent, mut rows_of_meshes) = (Vec::new(), Vec::new());
+        let (mut bend_rows, mut vertices) = (deformed.len() * size_of::<MeshRow>() / size_of::<Vec4>(), 0);
         let largest = gpu.limits().max_storage_buffer_range.min(1 << 30) as usize;
+        let most_vertices = gpu.limits().max_compute_work_group_count[0] as usize * DEFORM_GROUP_SIZE as usize;
         for deformed in deformed {
             let deformable = &deformed.deformable;
             let vertex_count = deformable.mesh.vertices.len();
             let bytes = size_of::<Vec4>() * (unbent.len() + vertex_count * (6 + 2 * deformable.targets.len()));
             ensure!(
-                bytes <= largest,
-                "the meshes that bend are over this device's limit of {} MiB; clear their `animation`",
+                bytes <= largest && vertices + vertex_count <= most_vertices,
+                "the meshes that bend are over this device's limit of {} MiB or {most_vertices} vertices; clear their `animation`",
                 largest >> 20
             );
-            constants.push(MeshConstants {
+            rows_of_meshes.push(MeshRow {
+                first_invocation: vertices as u32,
                 vertex_count: vertex_count as u32,
                 first_vertex: meshes.first_vertex(deformed.mesh),
                 first_unbent: unbent.len() as u32,
                 first_bend: bend_rows as u32,
                 joint_count: deformable.joints.len() as u32,
                 weight_count: 0,
+                _padding: 0,
             });
             append_unbent(deformable, &mut unbent);
             bend_rows += 3 * deformable.joints.len() + deformable.targets.len();
@@ -75,7 +83,7 @@ impl DeformSets {
             // SAFETY: two of the buffers are owned here, and the caller vouches for the others.
             slots.push((unsafe { layout.new_set(&format!("frame {slot} deform set"), &buffers, &[]) }?, bends));
         }
-        Ok(Self { slots, meshes: constants, _layout: layout, _unbent: unbent })
+        Ok(Self { slots, meshes: rows_of_meshes, vertex_count: vertices as u32, _layout: layout, _unbent: unbent })
     }
 
     pub fn set(&self, slot: usize) -> DescriptorSet {
@@ -94,6 +102,7 @@ impl DeformSets {
             mesh.weight_count = bend.weights.len() as u32;
         }
         self.slots[slot].1.write(&rows);
+        self.slots[slot].1.write(&self.meshes);
     }
 }
 
