@@ -53,6 +53,8 @@ pub struct FramePlan {
     pub camera_instances: Vec<CameraInstance>,
     pub caster_instances: Vec<CasterInstance>,
     pub bends: Vec<Bend>,
+    /// If not, as in a pause, the vertex buffers are already bent so.
+    pub has_new_bends: bool,
     /// For the view `depth`: what its colours span.
     pub shown_depths: Option<DepthRange>,
 }
@@ -78,6 +80,8 @@ pub struct Planner {
     placement: Placement,
     fits: FitCache,
     cache: ShadowCache,
+    /// Of the last frame that reached the GPU.
+    bends: Vec<Bend>,
 }
 
 impl Planner {
@@ -149,13 +153,19 @@ impl Planner {
             camera_instances: draws.instances,
             caster_instances: casters.instances,
             bends: placement.bends.clone(),
+            has_new_bends: placement.bends != self.bends || !options.reuses_shadows,
             shown_depths: (scene.description.render.view == View::Depth).then(|| camera::shown_depths(&bounds)),
         }
+    }
+
+    pub fn forget_bends(&mut self) {
+        self.bends.clear();
     }
 
     /// Only a frame that reached the GPU has changed the atlas.
     pub fn submitted(&mut self, plan: FramePlan) {
         self.cache.remember(plan.lights);
+        self.bends = plan.bends;
     }
 }
 

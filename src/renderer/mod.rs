@@ -125,6 +125,8 @@ impl Renderer {
         ensure!(options.time.abs() <= 1e9, "the time {} is not from -1e9 to 1e9 seconds", options.time);
         if !self.assets.has_scene(&self.gpu, scene) {
             self.recorder.finish()?;
+            // New vertex buffers have not been bent.
+            self.planner.forget_bends();
             self.assets.upload(&self.gpu, scene, &mut self.resources.warnings)?;
         }
         let has_levels = self.levels.are_ready(scene, &options);

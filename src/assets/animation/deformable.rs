@@ -33,7 +33,7 @@ pub struct Joint {
 }
 
 /// How a deformable is bent at one moment.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Bend {
     pub joints: Vec<DAffine3>,
     /// The targets whose weight is not 0.

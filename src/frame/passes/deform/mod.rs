@@ -61,8 +61,8 @@ impl Pass for DeformPass {
         Ok(())
     }
 
-    fn has_work(&self, _frame: &Frame<'_>) -> bool {
-        self.sets.is_some()
+    fn has_work(&self, frame: &Frame<'_>) -> bool {
+        self.sets.is_some() && frame.plan.has_new_bends
     }
 
     unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
