@@ -1,11 +1,13 @@
 //! Staged copies to device-local memory. The CPU fills one staging buffer with as many of them as
-//! fit, and one submission does them all. It waits for each, so this is for loading, not for a steady frame.
+//! fit, and one submission does them all, while the CPU fills a second. It waits for the last, so this is
+//! for loading, not for a steady frame.
 
 use super::memory::Place;
 use super::{Buffer, Commands, Gpu, Image, ImageRef, ImageUse};
 use crate::error::{Result, ensure};
 use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stage};
 use glam::{UVec2, uvec2};
+use std::mem::replace;
 
 /// Anything larger goes in pieces, and between them another thread's frames get their turn at the queue.
 const STAGING_BYTES: usize = 2 << 20;
@@ -15,15 +17,16 @@ pub(crate) struct Uploader {
     commands: Commands,
     staging: Buffer,
     staged_bytes: usize,
+    /// The other pair, which the GPU may be copying from. Only an upload that outgrows one buffer makes it.
+    in_flight: Option<(Commands, Buffer)>,
     pub gpu: Gpu,
 }
 
 impl Uploader {
     pub fn new(gpu: &Gpu) -> Result<Self> {
-        let staging = Buffer::new(gpu, "staging", STAGING_BYTES, vk::BufferUsageFlags::TRANSFER_SRC, Place::Host)?;
-        let mut commands = Commands::new(gpu, "upload")?;
+        let (mut commands, staging) = new_pair(gpu)?;
         commands.begin()?;
-        Ok(Self { commands, staging, staged_bytes: 0, gpu: gpu.clone() })
+        Ok(Self { commands, staging, staged_bytes: 0, in_flight: None, gpu: gpu.clone() })
     }
 
     /// A device-local buffer that holds `parts`, end to end.
@@ -46,6 +49,7 @@ impl Uploader {
                 dst_offset += region.size;
             }
         }
+        self.settle()?;
         Ok(buffer)
     }
 
@@ -69,6 +73,7 @@ impl Uploader {
             // Read after write: shaders sample what the blits wrote.
             self.commands.image_barrier(&image, ImageUse::COPIED_FROM, ImageUse::SAMPLED);
         }
+        self.settle()?;
         Ok(image)
     }
 
@@ -85,21 +90,21 @@ impl Uploader {
             levels.len() as u32,
             vk::SampleCountFlags::TYPE_1,
         )?;
+        for (level, texels) in (0_u32..).zip(levels) {
+            ensure!(texels.len() == (size >> level).element_product() as usize, "{name}: level {level} is not whole");
+        }
         // SAFETY: each barrier names the layout that the one before left, and each level is checked.
         unsafe {
             // No hazard: the new image only needs a layout.
             self.commands.image_barrier(&image, ImageUse::NONE, ImageUse::COPIED_TO);
             for (level, texels) in (0_u32..).zip(levels) {
-                ensure!(
-                    texels.len() == (size >> level).element_product() as usize,
-                    "{name}: level {level} is not whole"
-                );
                 let region = level_zero(size >> level).image_subresource(color_level(level));
                 self.copy_to_image(&image, region, bytemuck::cast_slice(texels))?;
             }
             // Read after write: shaders sample what was copied.
             self.commands.image_barrier(&image, ImageUse::COPIED_TO, ImageUse::SAMPLED);
         }
+        self.settle()?;
         Ok(image)
     }
 
@@ -115,7 +120,7 @@ impl Uploader {
             self.copy_to_level_zero(image, rgba)?;
             self.commands.levels_barrier(image, 0, 1, ImageUse::COPIED_TO, ImageUse::SAMPLED);
         }
-        Ok(())
+        self.settle()
     }
 
     /// # Safety
@@ -145,15 +150,19 @@ impl Uploader {
 
     /// Submits what is left, and waits for it.
     pub fn finish(mut self) -> Result<()> {
-        self.submit()
+        self.submit()?;
+        self.commands.wait()
+    }
+
+    /// No copy outlasts the call that submitted it, since the caller may fail next, and drop what is being copied to.
+    fn settle(&mut self) -> Result<()> {
+        self.in_flight.iter_mut().try_for_each(|(commands, _)| commands.wait())
     }
 
     /// Puts `bytes` in the staging buffer, first emptying it if need be, and returns where.
     fn stage(&mut self, bytes: &[u8]) -> Result<u64> {
         if self.staged_bytes + bytes.len() > STAGING_BYTES {
-            self.submit()?;
-            self.commands.begin()?;
-            self.staged_bytes = 0;
+            self.swap_pairs().inspect_err(|_| self.gpu.wait_idle())?;
         }
         let offset = self.staged_bytes;
         self.staging.mapped()[offset..][..bytes.len()].copy_from_slice(bytes);
@@ -162,16 +171,29 @@ impl Uploader {
         Ok(offset as u64)
     }
 
+    fn swap_pairs(&mut self) -> Result<()> {
+        self.submit()?;
+        let (commands, staging) = self.in_flight.take().map_or_else(|| new_pair(&self.gpu), Ok)?;
+        self.in_flight = Some((replace(&mut self.commands, commands), replace(&mut self.staging, staging)));
+        self.staged_bytes = 0;
+        // This waits for the submission before last, which frees its staging buffer.
+        self.commands.begin()
+    }
+
     fn submit(&mut self) -> Result<()> {
         // SAFETY: the copies are valid, and the uploader's user keeps their destinations alive.
         unsafe {
             // Read after write: a fence alone does not make the copies visible to later commands.
             let (written, read) = ((Stage::COPY, Access::TRANSFER_WRITE), (Stage::ALL_COMMANDS, Access::MEMORY_READ));
             self.commands.memory_barrier(written, read);
-            self.commands.submit(&[], &[])?;
+            self.commands.submit(&[], &[])
         }
-        self.commands.wait()
     }
+}
+
+fn new_pair(gpu: &Gpu) -> Result<(Commands, Buffer)> {
+    let staging = Buffer::new(gpu, "staging", STAGING_BYTES, vk::BufferUsageFlags::TRANSFER_SRC, Place::Host)?;
+    Ok((Commands::new(gpu, "upload")?, staging))
 }
 
 impl Commands {
