@@ -110,7 +110,8 @@ impl Image {
         let image = Owned::new(gpu, name, |device| unsafe { device.create_image(&info, None) })?;
         // SAFETY: the image was just made.
         let requirements = unsafe { gpu.device().get_image_memory_requirements(image.raw) };
-        let memory = Memory::new(gpu, name, requirements, Place::Device, false)?;
+        let place = if usage.contains(Usage::TRANSIENT_ATTACHMENT) { Place::Transient } else { Place::Device };
+        let memory = Memory::new(gpu, name, requirements, place, false)?;
         // SAFETY: the memory meets the image's requirements, and lives as long.
         gpu.call("binding an image's memory", |device| unsafe {
             device.bind_image_memory(image.raw, memory.allocation.memory(), memory.allocation.offset())
@@ -155,7 +156,10 @@ fn check_support(gpu: &Gpu, info: &vk::ImageCreateInfo<'_>) -> Result<()> {
     let vk::ImageCreateInfo { format, usage, samples, extent, .. } = *info;
     let Some(texel_bytes) = texel_bytes(format) else { fail!("unsupported format {format:?}") };
     let viewed = Usage::SAMPLED | Usage::STORAGE | Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT;
-    let known = viewed | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+    let mut known = viewed | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+    if usage.contains(Usage::TRANSIENT_ATTACHMENT) {
+        known = Usage::TRANSIENT_ATTACHMENT | Usage::COLOR_ATTACHMENT | Usage::DEPTH_STENCIL_ATTACHMENT;
+    }
     ensure!(known.contains(usage) && usage.intersects(viewed), "unsupported usage {usage:?}");
 
     let (instance, device) = (&gpu.0.instance.raw, gpu.0.adapter.raw);

@@ -12,6 +12,8 @@ use gpu_allocator::{AllocationError, MemoryLocation};
 pub(crate) enum Place {
     /// Only the GPU touches it.
     Device,
+    /// An attachment that is never stored. A tiling GPU keeps it on the chip, and need give it no memory at all.
+    Transient,
     /// The CPU rewrites it in each frame and shaders read it: video memory, if the CPU can see any.
     Stream,
     /// It is only copied from or to: plain host memory. The video memory that the CPU can see is
@@ -33,6 +35,17 @@ fn host_types(types: &[vk::MemoryType], allowed: u32) -> u32 {
     if allowed & plain == 0 { allowed } else { allowed & plain }
 }
 
+/// Of the memory types in `allowed`, those that are only backed when they are needed, if there are any.
+fn lazy_types(types: &[vk::MemoryType], allowed: u32) -> Option<u32> {
+    let mut lazy = 0;
+    for (index, memory) in types.iter().enumerate() {
+        if memory.property_flags.contains(vk::MemoryPropertyFlags::LAZILY_ALLOCATED) {
+            lazy |= 1 << index;
+        }
+    }
+    Some(allowed & lazy).filter(|&types| types != 0)
+}
+
 pub(super) struct Memory {
     pub allocation: Allocation,
     gpu: Gpu,
@@ -47,16 +60,16 @@ impl Memory {
         place: Place,
         linear: bool,
     ) -> Result<Self> {
-        if place == Place::Host {
-            // SAFETY: a query of the device that this instance listed.
-            let memory = unsafe { gpu.0.instance.raw.get_physical_device_memory_properties(gpu.0.adapter.raw) };
-            requirements.memory_type_bits = host_types(memory.memory_types_as_slice(), requirements.memory_type_bits);
-        }
-        let location = match place {
-            Place::Device => MemoryLocation::GpuOnly,
-            Place::Stream => MemoryLocation::CpuToGpu,
-            Place::Host => MemoryLocation::GpuToCpu,
+        // SAFETY: a query of the device that this instance listed.
+        let memory = unsafe { gpu.0.instance.raw.get_physical_device_memory_properties(gpu.0.adapter.raw) };
+        let (types, allowed) = (memory.memory_types_as_slice(), requirements.memory_type_bits);
+        let (location, allowed) = match place {
+            Place::Device => (MemoryLocation::GpuOnly, allowed),
+            Place::Transient => (MemoryLocation::GpuOnly, lazy_types(types, allowed).unwrap_or(allowed)),
+            Place::Stream => (MemoryLocation::CpuToGpu, allowed),
+            Place::Host => (MemoryLocation::GpuToCpu, host_types(types, allowed)),
         };
+        requirements.memory_type_bits = allowed;
         let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
         let desc = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
         let allocation =
@@ -100,5 +113,12 @@ mod tests {
         assert_eq!(host_types(&types, 0b1111), 0b1100);
         assert_eq!(host_types(&types, 0b0111), 0b0100);
         assert_eq!(host_types(&types[..2], 0b11), 0b11);
+    }
+
+    #[test]
+    fn a_transient_image_gets_lazy_memory_only_where_it_is_allowed_some() {
+        let types = [Flags::DEVICE_LOCAL, Flags::DEVICE_LOCAL | Flags::LAZILY_ALLOCATED]
+            .map(|flags| vk::MemoryType::default().property_flags(flags));
+        assert_eq!([lazy_types(&types, 0b11), lazy_types(&types, 0b01)], [Some(0b10), None]);
     }
 }

@@ -129,8 +129,9 @@ pub struct Targets {
 impl Targets {
     /// `nearest` has to outlive the targets.
     pub fn new(gpu: &Gpu, desc: TargetDesc, nearest: &Sampler) -> Result<Self> {
+        let transient = if desc.is_kept { Usage::empty() } else { Usage::TRANSIENT_ATTACHMENT };
         let image = |name: &str, format: vk::Format, usage: Usage| {
-            Image::with_levels_and_samples(gpu, name, desc.size, format, usage, 1, desc.samples)
+            Image::with_levels_and_samples(gpu, name, desc.size, format, usage | transient, 1, desc.samples)
         };
         let (mut multisampled, mut light_sum, mut mean) = (None, None, None);
         if let Some(format) = desc.mean_format {
