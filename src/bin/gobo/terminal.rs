@@ -2,6 +2,7 @@
 
 use gobo::{Error, Result};
 use std::io::{ErrorKind, IsTerminal, Write};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Unlike `print!`, it does not panic when a reader such as `head` has had enough.
 pub fn print(text: &str) -> Result<()> {
@@ -16,10 +17,14 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
     print(&(serde_json::to_string_pretty(value).map_err(|error| Error::new(error.to_string()))? + "\n"))
 }
 
-/// One line that rewrites itself, on a terminal only.
+/// One line that rewrites itself, on a terminal only. It is wiped with spaces, since not every console takes escape codes.
 pub fn progress(step: &str) {
+    static LAST_WIDTH: AtomicUsize = AtomicUsize::new(0);
     if std::io::stderr().is_terminal() {
-        eprint!("\r\x1b[K{}", step.chars().filter(|letter| !letter.is_control()).take(76).collect::<String>());
+        let line: String = step.chars().filter(|letter| !letter.is_control()).take(76).collect();
+        // A letter takes no more columns than bytes.
+        let wiped = LAST_WIDTH.swap(line.len().min(79), Relaxed);
+        eprint!("\r{:wiped$}\r{line}", "");
     }
 }
 
