@@ -125,6 +125,19 @@ fn morph_targets_add_up_and_each_object_has_its_own_pose() {
 }
 
 #[test]
+fn a_pose_is_right_when_it_is_held_and_after_another_scene() {
+    let mut rig = Rig::new();
+    let mut model = Gltf::square();
+    morphed_square(&mut model);
+    let (scene, other) = (staged(&rig, &model), rig.scene(WALL));
+    let mut draw = |scene: &Scene, time: f64| rig.renderer().render(scene, WIDTH, HEIGHT, time).unwrap();
+    let (start, first) = (draw(&scene, 0.0), draw(&scene, 0.5));
+    assert!(first != start && draw(&scene, 0.5) == first);
+    draw(&other, 0.5);
+    assert!(draw(&scene, 0.5) == first);
+}
+
+#[test]
 fn a_model_opened_alone_plays_and_stays_in_frame_and_a_bad_animation_is_a_warning() {
     let mut rig = Rig::new();
     let mut model = Gltf::red_square();

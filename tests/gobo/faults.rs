@@ -214,6 +214,18 @@ fn a_distant_wire_mesh_hides_as_much_as_a_near_one() {
 }
 
 #[test]
+fn every_default_of_a_gpu_draws_nearly_the_picture_of_this_driver() {
+    let mut rig = Rig::new();
+    // A still has all the others on any driver.
+    for name in ["street", "hall"] {
+        let scene = Scene::open(name).unwrap();
+        let [sharp, plain] =
+            ["true", "false"].map(|is_on| rig.render_with(&scene, &format!("render.anisotropic_textures={is_on}")));
+        assert!(sharp != plain && percent_differing(&sharp, &plain, 40) < 1.0, "{name}");
+    }
+}
+
+#[test]
 fn pickets_finer_than_the_texels_cast_no_bands() {
     let mut rig = Rig::new();
     let scene = rig.scene(
