@@ -66,11 +66,15 @@ pub fn cut_floors(
         for draw in list.draws {
             let mut shadowed = list.scissor;
             if let Some(floor) = floor_of(&scene.geometry, &floors, &draw) {
-                let views = lights[light].shadow_views.iter().filter_map(|view| view.fitted.as_ref());
-                let area = views
-                    .map(|view| shadowed_area(&scene.geometry, placement, bounds, floor, view))
-                    .fold(Rect::EMPTY, Rect::union);
+                let mut area = Rect::EMPTY;
                 shadowed = Scissor::around(area, size).within(list.scissor);
+                for view in lights[light].shadow_views.iter().filter_map(|view| view.fitted.as_ref()) {
+                    area = area.union(shadowed_area(&scene.geometry, placement, bounds, floor, view));
+                    shadowed = Scissor::around(area, size).within(list.scissor);
+                    if list.scissor.pixels() - shadowed.pixels() < least_saving {
+                        break;
+                    }
+                }
             }
             if list.scissor.pixels() - shadowed.pixels() < least_saving {
                 whole_draws.push(draw);

@@ -95,8 +95,7 @@ impl Planner {
 
         let camera = CameraPlan::new(scene, options.camera, placement);
         let camera_planes = camera.frustum.planes(camera.depth.near);
-        let on_screen: Vec<Side> =
-            placement.objects.iter().map(|object| object.cuboid.side_of(&camera_planes)).collect();
+        let on_screen: Vec<Side> = placement.objects.iter().map(|object| object.side_of(&camera_planes)).collect();
         let bounds = SceneBounds {
             objects: &placement.objects,
             on_screen: &on_screen,
@@ -108,6 +107,7 @@ impl Planner {
             has_haze: scene.description.render.haze > 0.0,
             draw_depth_grid: &|bounds| occluders::depth_grid(geometry, placement, bounds),
             depth_grid: Default::default(),
+            slices: Default::default(),
         };
 
         if !options.reuses_shadows {

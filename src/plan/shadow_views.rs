@@ -1,8 +1,8 @@
 //! Which shadow views a light has in this frame, and the tile of each.
 
 use crate::projection::atlas::Tile;
-use crate::projection::cascades::{fit_cascades, fit_sun};
-use crate::projection::fit::{fit_cube, fit_perspective};
+use crate::projection::cascades::{fit_sun, fit_with_cascades};
+use crate::projection::fit::{cube_faces, fit_perspective};
 use crate::projection::fitted_view::FittedView;
 use crate::projection::frustum::Frustum;
 use crate::projection::scene_bounds::SceneBounds;
@@ -26,39 +26,36 @@ pub fn fit(
     may_cascade: bool,
 ) -> FittedViews {
     let options = light.fit_options(tiles.first().map_or(0, |tile| tile.size.x));
-    let (fits, beams): (Vec<Option<FittedView>>, Vec<Frustum>) = match light.shadow_split() {
-        ShadowSplit::None => (Vec::new(), Vec::new()),
-        ShadowSplit::One => (vec![fit_perspective(bounds, source, &options)], vec![source]),
-        ShadowSplit::Cube => {
-            let faces = Frustum::cube(source.pose.position);
-            (fit_cube(bounds, source.pose, light.has_beam(), &options).into(), faces.into())
-        }
+    let beams: Vec<Option<Frustum>> = match light.shadow_split() {
+        ShadowSplit::None => Vec::new(),
+        ShadowSplit::One => vec![Some(source)],
+        ShadowSplit::Cube => cube_faces(source.pose, light.has_beam()).into(),
+        // A sun has a tile for each cascade.
         ShadowSplit::Sun(count) => {
             let mut fits: Vec<_> = fit_sun(bounds, source.pose, count, &options).into_iter().map(Some).collect();
             fits.resize(fits.len().max(1), None);
-            (fits, Vec::new())
+            return FittedViews { views: fits.into_iter().zip(tiles.iter().copied()).collect(), wants_cascades: false };
         }
     };
-    let mut fitted =
-        FittedViews { views: fits.into_iter().zip(tiles.iter().copied()).collect(), wants_cascades: false };
 
-    // A sun has a tile for each cascade. Any other light cuts one of its tiles in four, if that pays.
-    for (index, beam) in beams.into_iter().enumerate() {
-        let (Some(view), tile) = &fitted.views[index] else { continue };
-        let (cascades, tile) = (fit_cascades(bounds, beam, view, light.settings.cascades - 1, &options), *tile);
-        if cascades.is_empty() {
+    // Any other light cuts one of its tiles in four, if that makes its shadows much sharper.
+    let mut fitted = FittedViews { views: Vec::new(), wants_cascades: false };
+    for (beam, &tile) in beams.into_iter().zip(tiles) {
+        let Some(beam) = beam else {
+            fitted.views.push((None, tile));
+            continue;
+        };
+        let count = if fitted.wants_cascades { 0 } else { light.settings.cascades - 1 };
+        let (view, cascades) = fit_with_cascades(bounds, beam, count, &options);
+        fitted.wants_cascades |= !cascades.is_empty();
+        if cascades.is_empty() || !may_cascade {
+            fitted.views.push((view, tile));
             continue;
         }
-        fitted.wants_cascades = true;
-        if may_cascade {
-            let last_quarter = tile.quarter(3);
-            fitted.views[index] =
-                (fit_perspective(bounds, beam, &light.fit_options(last_quarter.size.x)), last_quarter);
-            let cascades =
-                cascades.into_iter().enumerate().map(|(index, cascade)| (Some(cascade), tile.quarter(index)));
-            fitted.views.splice(..0, cascades);
-        }
-        break;
+        let last_quarter = tile.quarter(3);
+        fitted.views.push((fit_perspective(bounds, beam, &light.fit_options(last_quarter.size.x)), last_quarter));
+        let cascades = cascades.into_iter().enumerate().map(|(index, cascade)| (Some(cascade), tile.quarter(index)));
+        fitted.views.splice(..0, cascades);
     }
     fitted
 }

@@ -2,12 +2,12 @@
 //! region holds it, and failing that the light's main view, which covers every shadow in sight.
 
 use super::bounds::Rect;
-use super::fit::surroundings;
+use super::fit::{fit_within, surroundings};
 use super::fitted_view::{Coverage, F32_ERROR, FitOptions, FittedView};
 use super::frustum::{Frustum, Pose, Projection};
 use super::light_space::LightSpace;
-use super::scene_bounds::SceneBounds;
-use super::slices::{Slice, Slices};
+use super::scene_bounds::{SceneBounds, Slice};
+use super::slices::Slices;
 use super::snapping::{round_up, snapped};
 use crate::shared::CASCADE_BLEND;
 use glam::{DVec2, UVec2, Vec3Swizzles};
@@ -37,37 +37,48 @@ pub fn fit_sun(scene: &SceneBounds<'_>, sun: Pose, count: usize, options: &FitOp
     let Some(slices) = Slices::new(scene, &light_space, shadows) else { return Vec::new() };
 
     let fitter = Fitter { scene, light_space: &light_space, sharp_shadows, penumbra, options };
-    let Some(main) = fitter.shadow_view(slices.whole()) else { return Vec::new() };
+    let Some(main) = fitter.shadow_view(slices.whole(), f64::INFINITY) else { return Vec::new() };
     let main = FittedView { region: None, ..main };
     let mut views = fitter.cascades(&slices, &main, count - 1);
     views.push(main);
     views
 }
 
-/// Up to `count` cascades for the perspective `view` of `beam`, each with a quarter of its tile,
-/// or none if that does not pay.
-pub fn fit_cascades(
+/// The perspective view of `beam`, and up to `count` cascades for it, each with a quarter of its tile.
+/// There are none unless they are much finer.
+pub fn fit_with_cascades(
     scene: &SceneBounds<'_>,
+    beam: Frustum,
+    count: usize,
+    options: &FitOptions,
+) -> (Option<FittedView>, Vec<FittedView>) {
+    let light_space = LightSpace::new(scene, surroundings(beam), options);
+    let Some(view) = fit_within(&light_space, beam, options) else { return (None, Vec::new()) };
+    let cascades = fit_cascades(scene, &light_space, beam, &view, count, options);
+    (Some(view), cascades)
+}
+
+fn fit_cascades(
+    scene: &SceneBounds<'_>,
+    light_space: &LightSpace<'_>,
     beam: Frustum,
     view: &FittedView,
     count: usize,
     options: &FitOptions,
 ) -> Vec<FittedView> {
     // A view that uses only part of its tile is as fine as the pixels already.
-    if options.coverage != Coverage::Shadows || view.texels.max_element() < options.resolution.max(256) {
+    if count == 0 || options.coverage != Coverage::Shadows || view.texels.max_element() < options.resolution.max(256) {
         return Vec::new();
     }
-    let light_space = LightSpace::new(scene, surroundings(beam), options);
-    let Some(slices) = Slices::new(scene, &light_space, view.frustum) else { return Vec::new() };
+    let Some(slices) = Slices::new(scene, light_space, view.frustum) else { return Vec::new() };
     let sharp_shadows = light_space.shadows_within(view.frustum.window);
     let options = &FitOptions { resolution: options.resolution / 2, ..*options };
-    let fitter = Fitter { scene, light_space: &light_space, sharp_shadows, penumbra: view.penumbra, options };
+    let fitter = Fitter { scene, light_space, sharp_shadows, penumbra: view.penumbra, options };
 
     let is_needed = |slice: Slice| {
         let texel = texel_size(view) * beam.pose.depth_of(slice.center);
         let is_coarse = texel > GAIN_TO_SPLIT * scene.pixel * scene.camera.q(slice.end);
-        is_coarse
-            && fitter.shadow_view(slice).is_some_and(|cascade| GAIN_TO_SPLIT * texel_size(&cascade) < texel_size(view))
+        is_coarse && fitter.shadow_view(slice, texel_size(view) / GAIN_TO_SPLIT).is_some()
     };
     if !(0..count).filter_map(|index| slices.part(index, count + 1)).any(is_needed) {
         return Vec::new();
@@ -92,15 +103,14 @@ struct Fitter<'a> {
 impl Fitter<'_> {
     fn cascades(&self, slices: &Slices<'_>, main: &FittedView, count: usize) -> Vec<FittedView> {
         // The main view serves the last slice, unless most of what it covers is hidden.
-        let seen = slices.seen().and_then(|slice| self.shadow_view(slice));
-        let is_mostly_hidden = seen.is_some_and(|seen| 2.0 * texel_size(&seen) < texel_size(main));
+        let is_mostly_hidden =
+            slices.seen().and_then(|slice| self.shadow_view(slice, texel_size(main) / 2.0)).is_some();
         let slice_count = if is_mostly_hidden { count } else { count + 1 };
 
         let mut cascades: Vec<FittedView> = Vec::new();
         for index in (0..count).rev() {
-            let Some(cascade) = slices.part(index, slice_count).and_then(|slice| self.shadow_view(slice)) else {
-                continue;
-            };
+            let Some(slice) = slices.part(index, slice_count) else { continue };
+            let Some(cascade) = self.shadow_view(slice, texel_size(main) / LEAST_GAIN) else { continue };
             // Without it, its slice would fall to the first view that holds it all.
             let needed = cascade.region.unwrap_or(Rect::EMPTY).intersection(main.frustum.window);
             let holds_it = |view: &&FittedView| view.region.is_some_and(|region| region.union(needed) == region);
@@ -111,8 +121,9 @@ impl Fitter<'_> {
         cascades
     }
 
-    /// The view that covers a slice. `None` if no shadow falls there, or the light is too near it.
-    fn shadow_view(&self, slice: Slice) -> Option<FittedView> {
+    /// The view that covers a slice. `None` if no shadow falls there, if the light is too near it, or if its texels would
+    /// not be under `coarsest`, which is known before any object is looked at.
+    fn shadow_view(&self, slice: Slice, coarsest: f64) -> Option<FittedView> {
         let (light, options) = (&self.light_space.frustum, self.options);
         let center = light.pose.to_view_space(slice.center);
         // The cascade fades out around the slice, not within it.
@@ -145,8 +156,11 @@ impl Fitter<'_> {
         let smallest = F32_ERROR * unit * f64::from(options.resolution);
         let size = shadows.size().min(around.size()).map(|side| round_up(side.max(smallest), unit, 8.0));
         let texels = UVec2::splat(options.resolution);
-        let view =
-            self.light_space.shadow_view(snapped(center, size, texels, options.border), texels, penumbra, options)?;
+        let window = snapped(center, size, texels, options.border);
+        if (window.size() / texels.as_dvec2()).element_product().sqrt() >= coarsest {
+            return None;
+        }
+        let view = self.light_space.shadow_view(window, texels, penumbra, options)?;
         Some(FittedView { region: Some(region), ..view })
     }
 }

@@ -16,7 +16,11 @@ const LEAST_GAIN: f64 = 2.0;
 
 /// Fits one perspective view: a beam, or a cube face. `None` where no shadow can fall.
 pub fn fit_perspective(scene: &SceneBounds<'_>, beam: Frustum, options: &FitOptions) -> Option<FittedView> {
-    let light_space = LightSpace::new(scene, surroundings(beam), options);
+    fit_within(&LightSpace::new(scene, surroundings(beam), options), beam, options)
+}
+
+/// The same, given the scene as it is seen from the beam's surroundings.
+pub(super) fn fit_within(light_space: &LightSpace<'_>, beam: Frustum, options: &FitOptions) -> Option<FittedView> {
     let penumbra = (options.source_radius / light_space.nearest_caster_within(Rect::EVERYTHING))
         .min(WIDEST_PENUMBRA * beam.window.size().min_element());
 
@@ -44,16 +48,11 @@ pub fn fit_perspective(scene: &SceneBounds<'_>, beam: Frustum, options: &FitOpti
     light_space.shadow_view(snapped(covered.center(), size, texels, options.border), texels, penumbra, options)
 }
 
-/// Fits the six faces around a light. If it shines only forward, a face wholly behind it gets no view.
-pub fn fit_cube(
-    scene: &SceneBounds<'_>,
-    light: Pose,
-    shines_forward: bool,
-    options: &FitOptions,
-) -> [Option<FittedView>; 6] {
+/// The six faces around a light. If it shines only forward, a face wholly behind it is left out.
+pub fn cube_faces(light: Pose, shines_forward: bool) -> [Option<Frustum>; 6] {
     Frustum::cube(light.position).map(|face| {
         let is_behind = face.window.corners().iter().all(|&corner| light.depth_of(face.point_at(corner, 1.0)) <= 0.0);
-        if shines_forward && is_behind { None } else { fit_perspective(scene, face, options) }
+        if shines_forward && is_behind { None } else { Some(face) }
     })
 }
 

@@ -49,7 +49,7 @@ impl Footprint {
             Self::of_points(frustum, [near, far])
         } else if near.z > RADII_FOR_FOUR_CORNERS * bounds.radius {
             Self::of_points(frustum, [near, near.with_z(far.z), far.with_z(near.z), far])
-        } else if near.z > RADII_FOR_EIGHT_CORNERS * bounds.radius || bounds.cuboid.side_of(planes) == Side::Inside {
+        } else if near.z > RADII_FOR_EIGHT_CORNERS * bounds.radius || bounds.side_of(planes) == Side::Inside {
             Self::of_points(frustum, in_view_space.corners())
         } else {
             Self::of_part(frustum, &bounds.cuboid, planes)
@@ -122,6 +122,7 @@ impl<'a> LightSpace<'a> {
     }
 
     /// Under a sun, most of the depth of a floor, or of a town, lies outside a window.
+    #[inline]
     fn part_within(&self, object: &LitObject<'_>, window: Rect) -> Footprint {
         let is_large = object.bounds.is_backdrop
             || object.footprint.rect.size().cmpgt(WINDOWS_WORTH_CLIPPING * window.size()).all();

@@ -3,8 +3,9 @@
 use super::bounds::{Cuboid, Plane, Rect, Side};
 use super::clip::clipped_corners;
 use super::depth_grid::DepthGrid;
-use super::frustum::Frustum;
-use std::cell::OnceCell;
+use super::frustum::{DepthRange, Frustum};
+use glam::DVec3;
+use std::cell::{OnceCell, RefCell};
 
 /// What fitting knows of one placed mesh.
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +15,23 @@ pub struct ObjectBounds {
     pub casts: bool,
     /// Large and convex, like a floor or a wall: it can shadow only what is behind it.
     pub is_backdrop: bool,
+}
+
+impl ObjectBounds {
+    /// As its box's. `planes` have unit normals, so the sphere around the box can settle most of them.
+    pub fn side_of(&self, planes: &[Plane]) -> Side {
+        let is_clear = planes.iter().all(|plane| plane.height(self.cuboid.center) >= self.radius);
+        if is_clear { Side::Inside } else { self.cuboid.side_of(planes) }
+    }
+}
+
+/// A sphere around a part of what the camera sees.
+#[derive(Clone, Copy)]
+pub struct Slice {
+    pub center: DVec3,
+    pub radius: f64,
+    /// The camera depth at which it ends.
+    pub end: f64,
 }
 
 /// The scene and the camera, as every light's fit sees them.
@@ -32,6 +50,8 @@ pub struct SceneBounds<'a> {
     /// Few lights need the depth grid, so it is drawn when the first of them asks.
     pub draw_depth_grid: &'a dyn Fn(&SceneBounds<'_>) -> DepthGrid,
     pub depth_grid: OnceCell<DepthGrid>,
+    /// The slices of the camera's rays that a light has already asked for.
+    pub slices: RefCell<Vec<(DepthRange, Option<Slice>)>>,
 }
 
 impl SceneBounds<'_> {

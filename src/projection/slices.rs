@@ -5,9 +5,8 @@ use super::bounds::Aabb;
 use super::clip::clipped_corners;
 use super::frustum::{DepthRange, Frustum, Projection};
 use super::light_space::{LightSpace, LitObject};
-use super::scene_bounds::SceneBounds;
+use super::scene_bounds::{SceneBounds, Slice};
 use super::snapping::round_up;
-use glam::DVec3;
 
 /// The first split is no nearer than this share of the last, however close the nearest surface is.
 const NEAREST_SHARE: f64 = 1.0 / 1024.0;
@@ -29,14 +28,6 @@ const RADIUS_STEPS: f64 = 4.0;
 const DEPTH_STEPS: f64 = 2.0;
 /// An orthographic camera's depths are rounded to steps of about this share of their range.
 const ORTHOGRAPHIC_STEP: f64 = 1.0 / 8.0;
-
-#[derive(Clone, Copy)]
-pub(super) struct Slice {
-    pub center: DVec3,
-    pub radius: f64,
-    /// The camera depth at which it ends.
-    pub end: f64,
-}
 
 pub(super) struct Slices<'a> {
     scene: &'a SceneBounds<'a>,
@@ -110,6 +101,17 @@ impl<'a> Slices<'a> {
 
     /// Around the parts of the camera's rays that lie between two depths.
     fn between(&self, depths: DepthRange) -> Option<Slice> {
+        // The depths are rounded, so most lights ask for the same few slices.
+        let mut known = self.scene.slices.borrow_mut();
+        if let Some(&(_, slice)) = known.iter().find(|(own, _)| *own == depths) {
+            return slice;
+        }
+        let slice = self.fitted_between(depths);
+        known.push((depths, slice));
+        slice
+    }
+
+    fn fitted_between(&self, depths: DepthRange) -> Option<Slice> {
         let camera = &self.scene.camera;
         let mut points = Vec::new();
         for (on_window, end) in self.scene.depth_grid().rays().filter(|&(_, end)| end >= depths.near) {
@@ -156,6 +158,7 @@ fn frustum_slice(camera: &Frustum, DepthRange { near, far }: DepthRange) -> Slic
 mod tests {
     use super::*;
     use crate::projection::frustum::Pose;
+    use glam::DVec3;
 
     #[test]
     fn the_sphere_holds_its_slice_and_touches_it() {
