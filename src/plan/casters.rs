@@ -2,7 +2,7 @@
 
 use super::draws::{CasterInstance, Draw};
 use crate::scene::geometry::{Geometry, Placement};
-use glam::{DMat4, Vec3};
+use glam::{DAffine3, DMat4, DVec3, Mat4, Vec3};
 
 /// Gathers the instances of all such draws in a frame.
 pub struct Casters<'a> {
@@ -42,8 +42,21 @@ impl Casters<'_> {
         all
     }
 
+    #[inline]
     fn add(&mut self, draws: &mut Vec<Draw>, to_clip: DMat4, object: usize) {
         Draw::of(self.geometry, self.placement, self.levels, object, self.instances.len()).add_to(draws);
-        self.instances.push(CasterInstance { model_to_clip: (to_clip * self.placement.transforms[object]).as_mat4() });
+        self.instances.push(CasterInstance { model_to_clip: product(&to_clip, &self.placement.transforms[object]) });
     }
+}
+
+/// `to_clip * model`, without the quarter of the work that multiplies by an affine transform's zeros.
+#[inline]
+fn product(to_clip: &DMat4, model: &DAffine3) -> Mat4 {
+    let column = |v: DVec3| to_clip.x_axis * v.x + to_clip.y_axis * v.y + to_clip.z_axis * v.z;
+    Mat4::from_cols(
+        column(model.x_axis).as_vec4(),
+        column(model.y_axis).as_vec4(),
+        column(model.z_axis).as_vec4(),
+        (column(model.translation) + to_clip.w_axis).as_vec4(),
+    )
 }

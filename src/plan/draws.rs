@@ -19,6 +19,7 @@ pub struct Draw {
 
 impl Draw {
     /// One object, whose instance is at `place` in its buffer.
+    #[inline]
     pub fn of(geometry: &Geometry, placement: &Placement, levels: &[u8], object: usize, place: usize) -> Self {
         Self {
             batch: geometry.instances[object].batch as usize,
@@ -29,6 +30,7 @@ impl Draw {
     }
 
     /// Makes it part of the last of `draws`, if that is alike, or else a new one. Its instances follow theirs.
+    #[inline]
     pub fn add_to(self, draws: &mut Vec<Self>) {
         let kind = |draw: &Self| (draw.batch, draw.level, draw.is_mirrored);
         match draws.last_mut() {
@@ -103,6 +105,7 @@ impl<'a> CameraDraws<'a> {
     }
 }
 
+#[inline]
 fn camera_instance(
     geometry: &Geometry,
     placement: &Placement,
@@ -123,20 +126,21 @@ fn camera_instance(
 /// Opaque batches front to back, and their objects too, so that the depth test spares most hidden
 /// fragments their shading. Blended objects back to front.
 fn drawing_order(geometry: &Geometry, bounds: &SceneBounds<'_>) -> (Vec<usize>, Vec<usize>) {
-    // Each object with its depth, as bits: those of positive floats sort as the floats do.
-    let mut batches: Vec<Vec<(u32, usize)>> = vec![Vec::new(); geometry.batches.len()];
-    let mut blended: Vec<(u32, usize)> = Vec::new();
-    let depth_bits = |depth: f64| (depth.max(0.0) as f32).to_bits();
+    // Each object as one number: its depth's bits, which sort as positive floats do, and below them its index.
+    let mut batches: Vec<Vec<u64>> = vec![Vec::new(); geometry.batches.len()];
+    let mut blended: Vec<u64> = Vec::new();
+    let key = |depth: f64, index: usize| u64::from((depth.max(0.0) as f32).to_bits()) << 32 | index as u64;
+    let index_of = |key: u64| key as u32 as usize;
     for (index, (instance, object)) in geometry.instances.iter().zip(bounds.objects).enumerate() {
         if bounds.on_screen[index] == Side::Outside {
             continue;
         }
         let depth = bounds.camera.pose.depth_of(object.cuboid.center);
         if geometry.surface_of(instance).is_see_through() {
-            blended.push((depth_bits(depth), index));
+            blended.push(key(depth, index));
         } else {
             // By its far end a floor comes after what stands on it.
-            batches[instance.batch as usize].push((depth_bits(depth + object.radius), index));
+            batches[instance.batch as usize].push(key(depth + object.radius, index));
         }
     }
     for batch in &mut batches {
@@ -144,6 +148,6 @@ fn drawing_order(geometry: &Geometry, bounds: &SceneBounds<'_>) -> (Vec<usize>, 
     }
     batches.sort_unstable_by_key(|batch| batch.first().copied());
     blended.sort_unstable();
-    let opaque = batches.into_iter().flatten().map(|(_, index)| index).collect();
-    (opaque, blended.into_iter().rev().map(|(_, index)| index).collect())
+    let opaque = batches.into_iter().flatten().map(index_of).collect();
+    (opaque, blended.into_iter().rev().map(index_of).collect())
 }

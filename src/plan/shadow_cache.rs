@@ -36,7 +36,7 @@ impl ShadowCache {
         for (index, light) in lights.iter_mut().enumerate() {
             for view in &mut light.shadow_views {
                 let Some(fitted) = &view.fitted else { continue };
-                view.has_glass = fitted.casters.iter().any(is_glass);
+                view.has_glass = scene.has_see_through() && fitted.casters.iter().any(is_glass);
                 view.moment = moment_of(geometry, &fitted.casters, time);
                 view.levels = fitted.casters.iter().map(|&caster| casters.levels[caster as usize]).collect();
 
@@ -77,6 +77,9 @@ impl ShadowCache {
 }
 
 fn moment_of(geometry: &Geometry, casters: &[u32], time: f64) -> Option<Moment> {
+    if geometry.moving.is_empty() {
+        return None;
+    }
     let mut moment: Option<Moment> = None;
     for motion in casters.iter().filter_map(|&caster| geometry.instances[caster as usize].motion.as_ref()) {
         let moment = moment.get_or_insert_default();

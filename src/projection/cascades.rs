@@ -131,8 +131,11 @@ impl Fitter<'_> {
         let (region, unit, penumbra) = match light.projection {
             Projection::Orthographic => {
                 let region = Rect::around(center.xy(), DVec2::splat(radius));
-                let nearest = self.light_space.nearest_caster_within(region.grown(DVec2::splat(self.penumbra)));
-                let widest = options.source_radius * (center.z + radius - nearest).max(0.0);
+                let mut widest = 0.0;
+                if options.source_radius > 0.0 {
+                    let nearest = self.light_space.nearest_caster_within(region.grown(DVec2::splat(self.penumbra)));
+                    widest = options.source_radius * (center.z + radius - nearest).max(0.0);
+                }
                 let penumbra =
                     if widest > 0.0 { round_up(widest, self.scene.unit, 2.0).min(self.penumbra) } else { 0.0 };
                 (region, self.scene.unit, penumbra)

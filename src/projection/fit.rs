@@ -21,8 +21,11 @@ pub fn fit_perspective(scene: &SceneBounds<'_>, beam: Frustum, options: &FitOpti
 
 /// The same, given the scene as it is seen from the beam's surroundings.
 pub(super) fn fit_within(light_space: &LightSpace<'_>, beam: Frustum, options: &FitOptions) -> Option<FittedView> {
-    let penumbra = (options.source_radius / light_space.nearest_caster_within(Rect::EVERYTHING))
-        .min(WIDEST_PENUMBRA * beam.window.size().min_element());
+    let mut penumbra = 0.0;
+    if options.source_radius > 0.0 {
+        penumbra = (options.source_radius / light_space.nearest_caster_within(Rect::EVERYTHING))
+            .min(WIDEST_PENUMBRA * beam.window.size().min_element());
+    }
 
     let wanted = match options.coverage {
         Coverage::Shadows => coarsened(light_space.seen().intersection(beam.window)),

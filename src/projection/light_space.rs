@@ -37,6 +37,7 @@ impl Footprint {
     const EMPTY: Self = Self { rect: Rect::EMPTY, depth: DepthRange::EMPTY };
 
     /// `planes` are the frustum's, with unit normals.
+    #[inline]
     fn of_object(frustum: &Frustum, planes: &[Plane], bounds: &ObjectBounds) -> Self {
         if planes.iter().any(|plane| plane.height(bounds.cuboid.center) < -bounds.radius) {
             return Self::EMPTY;
@@ -57,6 +58,7 @@ impl Footprint {
     }
 
     /// Of points in the light's view space.
+    #[inline]
     fn of_points(frustum: &Frustum, points: impl IntoIterator<Item = DVec3>) -> Self {
         let all = points.into_iter().fold(Self::EMPTY, |all, point| {
             let on_window = point.xy() / frustum.q(point.z);
