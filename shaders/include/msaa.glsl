@@ -2,7 +2,7 @@
 // Where two surfaces meet, the pixel's centre can lie on a part that does not show: inside a wall, say. A shadow test
 // there would speckle every corner. So the fragment is shaded at a point close by that the camera does see.
 
-// From the point at the pixel's centre to the one that is shaded. Both lie in the triangle's plane.
+// From the point at the pixel's centre to the one that is shaded.
 vec3 shiftIntoView(vec3 center) {
     // How far this plane lies behind the nearest caster. That is 0 where it shows, and grows beyond a crease.
     float behind = max(texelFetch(contactDepth, ivec2(gl_FragCoord.xy), 0).r - gl_FragCoord.z, 0.0);
@@ -15,5 +15,7 @@ vec3 shiftIntoView(vec3 center) {
     // Where the triangle itself ends within the pixel, the rasterizer knows a point that is inside it.
     vec3 toCentroid = vCentroid.xyz / vCentroid.w - center;
     bool coversPixel = bitCount(gl_SampleMaskIn[0]) == MSAA_SAMPLES;
-    return coversPixel && behind > tolerance ? backOverCrease : toCentroid;
+    // A hair toward the eye clears a caster that was within the tolerance.
+    vec3 hair = 0.02 * length(fwidth(center)) * normalize(toward(frame.eye, center));
+    return hair + (coversPixel && behind > tolerance ? backOverCrease : toCentroid);
 }
