@@ -1,6 +1,7 @@
 //! Physical devices: what each has, what it lacks, and which to use.
 
 use super::instance::{INSTALL_A_DRIVER, Instance, lists};
+use super::ray_features::RayFeatures;
 use crate::error::{Context, Result, ensure, fail};
 use ash::{ext, khr, vk};
 use std::ffi::CStr;
@@ -66,6 +67,8 @@ pub(super) struct Adapter {
     pub is_portability_subset: bool,
     /// Whether depth can be clamped and still clipped. The extension always brings its one feature.
     pub has_depth_clip: bool,
+    /// On an adopted device, whether they were enabled.
+    pub has_ray_queries: bool,
     /// Vulkan 1.2, with [`PROMOTED_TO_1_3`].
     pub is_extended_1_2: bool,
 }
@@ -125,6 +128,8 @@ impl Adapter {
             kind: properties.device_type,
             lacks: needs.into_iter().filter(|(has, _)| !has).map(|(_, need)| need).collect(),
         };
+        // SAFETY: a query of a device that this instance listed.
+        let has_ray_queries = info.lacks.is_empty() && unsafe { RayFeatures::are_on(instance, raw, &extensions) };
         Self {
             raw,
             info,
@@ -133,6 +138,7 @@ impl Adapter {
             queue_family: family.map_or(0, |(index, _)| index),
             timestamp_bits: family.map_or(0, |(_, family)| family.timestamp_valid_bits),
             has_depth_clip: lists(&extensions, ext::depth_clip_enable::NAME),
+            has_ray_queries,
             is_extended_1_2,
             is_portability_subset: lists(&extensions, khr::portability_subset::NAME),
         }

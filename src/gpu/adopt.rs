@@ -22,6 +22,7 @@ pub struct ExistingDevice {
     features: vk::PhysicalDeviceFeatures,
     extensions: Vec<CString>,
     has_debug_utils: bool,
+    has_ray_queries: bool,
 }
 
 impl ExistingDevice {
@@ -42,6 +43,7 @@ impl ExistingDevice {
             features: vk::PhysicalDeviceFeatures::default(),
             extensions: Vec::new(),
             has_debug_utils: false,
+            has_ray_queries: false,
         }
     }
 
@@ -55,6 +57,13 @@ impl ExistingDevice {
     #[must_use]
     pub fn with_debug_utils(self) -> Self {
         Self { has_debug_utils: true, ..self }
+    }
+
+    /// Says that the device was made with [`DeviceNeeds::with_ray_queries`](super::DeviceNeeds::with_ray_queries),
+    /// so that lights can trace their shadows if the device is able to.
+    #[must_use]
+    pub fn with_ray_queries(self) -> Self {
+        Self { has_ray_queries: true, ..self }
     }
 
     fn has(&self, extension: &CStr) -> bool {
@@ -87,6 +96,7 @@ impl Gpu {
         adapter.timestamp_bits = family.timestamp_valid_bits;
         adapter.features = existing.features;
         adapter.has_depth_clip = existing.has(ext::depth_clip_enable::NAME);
+        adapter.has_ray_queries &= existing.has_ray_queries;
         // The instance may be for 1.2 although the device has 1.3, and only the extensions' commands work then.
         adapter.is_extended_1_2 = has_promoted;
         let instance = Arc::new(Instance::adopted(existing.instance.clone(), existing.has_debug_utils));

@@ -1,6 +1,7 @@
 //! Buffers and their memory.
 
 use super::Gpu;
+use super::acceleration::SCRATCH_ALIGNMENT;
 use super::memory::{Memory, Place};
 use super::owned::Owned;
 use crate::error::{Result, ensure};
@@ -12,12 +13,16 @@ pub struct Buffer {
     memory: Memory,
     size: usize,
     is_writable: bool,
+    has_address: bool,
 }
 
 impl Buffer {
     pub(crate) fn new(gpu: &Gpu, name: &str, size: usize, usage: Usage, place: Place) -> Result<Self> {
         let known = Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER;
-        let known = known | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER;
+        let mut known = known | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER;
+        if gpu.has_ray_queries() {
+            known |= gpu.traced_usage() | Usage::ACCELERATION_STRUCTURE_STORAGE_KHR;
+        }
         ensure!(!usage.is_empty() && known.contains(usage), "{name}: unsupported buffer usage {usage:?}");
         // The least `maxBufferSize` that Vulkan 1.3 allows.
         ensure!(size <= 1 << 30, "{name}: {} MiB is over the limit of 1024 MiB for one buffer", size >> 20);
@@ -26,13 +31,33 @@ impl Buffer {
         // SAFETY: the size and usage were checked above.
         let buffer = Owned::new(gpu, name, |device| unsafe { device.create_buffer(&info, None) })?;
         // SAFETY: the buffer was just made.
-        let requirements = unsafe { gpu.device().get_buffer_memory_requirements(buffer.raw) };
+        let mut requirements = unsafe { gpu.device().get_buffer_memory_requirements(buffer.raw) };
+        let has_address = usage.contains(Usage::SHADER_DEVICE_ADDRESS);
+        if has_address {
+            requirements.alignment = requirements.alignment.max(SCRATCH_ALIGNMENT);
+        }
         let memory = Memory::new(gpu, name, requirements, place, true)?;
         // SAFETY: the memory meets the buffer's requirements, and lives as long.
         gpu.call("binding a buffer's memory", |device| unsafe {
             device.bind_buffer_memory(buffer.raw, memory.allocation.memory(), memory.allocation.offset())
         })?;
-        Ok(Self { buffer, memory, size, is_writable: false })
+        Ok(Self { buffer, memory, size, is_writable: false, has_address })
+    }
+
+    /// A buffer of `size` bytes for the GPU alone to write, such as an acceleration structure's.
+    pub fn on_device(gpu: &Gpu, name: &str, usage: Usage, size: usize) -> Result<Self> {
+        Self::new(gpu, name, size, usage, Place::Device)
+    }
+
+    /// Where the GPU sees it. The address is aligned for any use in building an acceleration structure.
+    ///
+    /// # Panics
+    /// If it was made without the usage `SHADER_DEVICE_ADDRESS`, which only a device with ray queries takes.
+    pub fn address(&self) -> vk::DeviceAddress {
+        assert!(self.has_address, "the buffer was made without SHADER_DEVICE_ADDRESS");
+        let info = vk::BufferDeviceAddressInfo::default().buffer(self.raw());
+        // SAFETY: the buffer has that usage, and its memory.
+        unsafe { self.buffer.gpu.device().get_buffer_device_address(&info) }
     }
 
     /// A buffer of `size` zero bytes, in memory that the CPU can write with [`Self::write_at`].

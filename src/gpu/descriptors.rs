@@ -28,6 +28,10 @@ pub enum Binding<'a> {
     StorageImage,
     /// A buffer for a compute shader to read or write.
     StorageBuffer,
+    /// A storage buffer, for the fragment stage to read.
+    FragmentBuffer,
+    /// A top-level acceleration structure, for the fragment stage's ray queries.
+    AccelerationStructure,
 }
 
 /// A set layout, and the pools that its sets come from.
@@ -85,6 +89,8 @@ impl SetLayout {
                 (Binding::ComputeTexture, _) => compute,
                 (Binding::StorageImage, _) => compute.descriptor_type(Type::STORAGE_IMAGE),
                 (Binding::StorageBuffer, _) => compute.descriptor_type(Type::STORAGE_BUFFER),
+                (Binding::FragmentBuffer, _) => texture.descriptor_type(Type::STORAGE_BUFFER),
+                (Binding::AccelerationStructure, _) => texture.descriptor_type(Type::ACCELERATION_STRUCTURE_KHR),
                 _ => texture.descriptor_type(Type::UNIFORM_BUFFER).stage_flags(BOTH_STAGES),
             }
         });
@@ -116,8 +122,23 @@ impl SetLayout {
     pub unsafe fn new_set(
         &self,
         name: &str,
+        buffers: &[vk::DescriptorBufferInfo],
+        images: &[vk::DescriptorImageInfo],
+    ) -> Result<DescriptorSet> {
+        // SAFETY: passed on to the caller.
+        unsafe { self.new_set_with_structures(name, buffers, images, &[]) }
+    }
+
+    /// The same, for a layout with acceleration structures, which `structures` fill in order.
+    ///
+    /// # Safety
+    /// As [`Self::new_set`].
+    pub unsafe fn new_set_with_structures(
+        &self,
+        name: &str,
         mut buffers: &[vk::DescriptorBufferInfo],
         mut images: &[vk::DescriptorImageInfo],
+        mut structures: &[vk::AccelerationStructureKHR],
     ) -> Result<DescriptorSet> {
         let (gpu, layouts) = (&self.layout.gpu, [self.raw()]);
         let mut pools = locked(&self.pools);
@@ -131,8 +152,14 @@ impl SetLayout {
         for (number, &Slot { kind, count, has_immutable_sampler }) in (0..).zip(&self.slots) {
             let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(number).descriptor_type(kind);
             let mut textures: Vec<vk::DescriptorImageInfo>;
+            let mut chained = vk::WriteDescriptorSetAccelerationStructureKHR::default();
             let write = if kind == Type::UNIFORM_BUFFER || kind == Type::STORAGE_BUFFER {
                 write.buffer_info(buffers.split_off(..1).expect("a buffer for each binding"))
+            } else if kind == Type::ACCELERATION_STRUCTURE_KHR {
+                // The write's own struct is older than this kind of descriptor, and has no field for it.
+                chained =
+                    chained.acceleration_structures(structures.split_off(..1).expect("a structure for each binding"));
+                write.descriptor_count(1).push_next(&mut chained)
             } else {
                 textures = images.split_off(..count as usize).expect("an image for each element").to_vec();
                 // A portability driver may refuse a compare sampler here, even though it would be ignored.

@@ -51,6 +51,7 @@ pub(super) struct Shared {
     /// Vulkan leaves it to us to see that one thread at a time uses a queue.
     pub queue: Mutex<vk::Queue>,
     pub debug_utils: Option<ext::debug_utils::Device>,
+    pub acceleration: Option<khr::acceleration_structure::Device>,
     pub adapter: Adapter,
     pub instance: Arc<Instance>,
     #[cfg(test)]
@@ -80,7 +81,7 @@ impl Gpu {
 
     pub(super) fn open(instance: Arc<Instance>, options: &GpuOptions, presents: Option<Presents<'_>>) -> Result<Self> {
         let adapter = Adapter::choose(&instance, options.device.as_deref(), presents)?;
-        let mut needs = DeviceNeeds::of_adapter(&adapter);
+        let mut needs = DeviceNeeds::of_adapter(&adapter).with_ray_queries();
         if presents.is_some() {
             needs.extensions.push(khr::swapchain::NAME);
         }
@@ -108,10 +109,13 @@ impl Gpu {
         }
         let gpu = Self(Arc::new(Shared {
             pipeline_cache: PipelineCache::open(&device.raw, &adapter.properties)?,
-            allocator: Mutex::new(allocator(&instance.raw, &device.raw, adapter.raw)?),
+            allocator: Mutex::new(allocator(&instance.raw, &device.raw, &adapter)?),
             census: Mutex::default(),
             queue: Mutex::new(queue),
             debug_utils: instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &device.raw)),
+            acceleration: adapter
+                .has_ray_queries
+                .then(|| khr::acceleration_structure::Device::new(&instance.raw, &device.raw)),
             device,
             adapter,
             instance,
@@ -193,14 +197,14 @@ impl Gpu {
     }
 }
 
-fn allocator(instance: &ash::Instance, device: &ash::Device, raw: vk::PhysicalDevice) -> Result<Allocator> {
+fn allocator(instance: &ash::Instance, device: &ash::Device, adapter: &Adapter) -> Result<Allocator> {
     const MIB: u64 = 1 << 20;
     Allocator::new(&AllocatorCreateDesc {
         instance: instance.clone(),
         device: device.clone(),
-        physical_device: raw,
+        physical_device: adapter.raw,
         debug_settings: Default::default(),
-        buffer_device_address: false,
+        buffer_device_address: adapter.has_ray_queries,
         // Blocks start small and double, so a small scene does not reserve 256 MiB.
         allocation_sizes: AllocationSizes::new(16 * MIB, 4 * MIB)
             .with_max_device_memblock_size(256 * MIB)

@@ -3,8 +3,9 @@
 //! Each object is owned by a Rust value that names it for debuggers and destroys it on drop.
 //! Making buffers, images and samplers is safe. Whatever hands work to the GPU is `unsafe`: the
 //! caller keeps to Vulkan's valid usage, and keeps what the work uses alive, and unwritten, until it is done.
-//! The crate's three short lessons, in `examples/`, draw with this module alone.
+//! The crate's short lessons, in `examples/`, draw with this module alone.
 
+mod acceleration;
 mod adapter;
 mod adopt;
 mod buffer;
@@ -25,6 +26,7 @@ mod pipeline_layout;
 mod pipeline_state;
 mod profiler;
 mod queries;
+mod ray_features;
 mod readback;
 mod recorder;
 mod renderdoc;
@@ -51,6 +53,7 @@ pub use profiler::PassStatistics;
 pub use sampler::Sampler;
 pub use validation::Validation;
 
+pub(crate) use acceleration::{AccelerationStructure, Contents};
 pub(crate) use buffer::StreamBuffer;
 #[cfg(feature = "window")]
 pub(crate) use census::Census;

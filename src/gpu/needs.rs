@@ -1,6 +1,7 @@
 //! What a logical device has to be made with, whether gobo makes it or another program does.
 
 use super::adapter::{Adapter, PROMOTED_TO_1_3};
+use super::ray_features::{RAY_EXTENSIONS, RayFeatures};
 use crate::error::{Context, Error, Result, ensure};
 use ash::{ext, khr, vk};
 use std::ffi::{CStr, c_char};
@@ -31,6 +32,8 @@ pub struct DeviceNeeds {
     synchronization: vk::PhysicalDeviceSynchronization2Features<'static>,
     dynamic_state: vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT<'static>,
     depth_clip: vk::PhysicalDeviceDepthClipEnableFeaturesEXT<'static>,
+    can_trace: bool,
+    rays: Option<RayFeatures>,
 }
 
 impl DeviceNeeds {
@@ -70,7 +73,21 @@ impl DeviceNeeds {
             synchronization: Default::default(),
             dynamic_state: Default::default(),
             depth_clip: Default::default(),
+            can_trace: adapter.has_ray_queries,
+            rays: None,
         }
+    }
+
+    /// Also asks for what the filters `rays` and `hybrid` need, if the device has it all: `VK_KHR_ray_query` and the
+    /// extensions that it rests on, their features, `bufferDeviceAddress`, `runtimeDescriptorArray` and
+    /// `shaderSampledImageArrayNonUniformIndexing`. Vulkan then forbids `VkPhysicalDeviceVulkan12Features` in the chain.
+    #[must_use]
+    pub fn with_ray_queries(mut self) -> Self {
+        if self.can_trace && self.rays.is_none() {
+            self.extensions.extend(RAY_EXTENSIONS);
+            self.rays = Some(RayFeatures::default());
+        }
+        self
     }
 
     /// Sets the extensions and the features of `info` to these, and chains a struct to it for each newer feature.
@@ -93,6 +110,9 @@ impl DeviceNeeds {
         }
         if self.extensions.contains(&ext::depth_clip_enable::NAME) {
             info = info.push_next(&mut self.depth_clip);
+        }
+        if let Some(rays) = &mut self.rays {
+            info = rays.add_to(info);
         }
         info
     }
