@@ -34,8 +34,8 @@ vec3 inspect(Surface surface, float lit) {
     Focus focus = readFocus(surface);
     vec4 beam = switchedBeamCoord();
     bool isInBeam = inBeam(beam, surface.position);
-    // A light at the eye, so that flat colours keep their shapes.
-    float relief = 0.45 + 0.55 * abs(dot(surface.normal, normalize(toward(frame.eye, surface.position))));
+    float relief = reliefOf(surface.normal, toward(frame.eye, surface.position));
+    if (VIEW == VIEW_RAYS) return rayColor(false, lit) * relief;
     if (VIEW == VIEW_FOOTPRINT) {
         vec3 color = footprint(HAS_SLIDE ? beam.st / beam.q * vec2(textureSize(slidePicture, 0))
                                          : focus.coord.st / (focus.coord.q * frame.atlasTexel));

@@ -8,3 +8,4 @@ const uint VIEW_VISIBILITY = 3;
 const uint VIEW_SLIDE = 4;
 const uint VIEW_CASCADES = 5;
 const uint VIEW_FOOTPRINT = 6;
+const uint VIEW_RAYS = 7;

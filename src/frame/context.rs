@@ -9,6 +9,7 @@ use super::resources::device_assets::SlideImage;
 use super::resources::level_indices::LevelIndices;
 use super::resources::materials::Materials;
 use super::resources::meshes::{Meshes, Stream};
+use super::resources::rays::traced_scene::{RAY_LAYOUT, TracedScene};
 use super::resources::targets::Targets;
 use super::setup::Setup;
 use crate::choice::Choice;
@@ -16,7 +17,7 @@ use crate::gpu::{Commands, DescriptorSet, Gpu, PipelineLayout};
 use crate::plan::FramePlan;
 use crate::plan::draws::Draw;
 use crate::scene::Scene;
-use crate::shared::MATERIAL_SET;
+use crate::shared::{MATERIAL_SET, RAY_SET};
 use ash::vk;
 use glam::UVec2;
 use std::sync::Arc;
@@ -50,6 +51,8 @@ pub struct Frame<'a> {
     pub level_indices: Option<&'a LevelIndices>,
     pub camera_instances: vk::Buffer,
     pub caster_instances: vk::Buffer,
+    /// If a light casts any.
+    pub rays: Option<&'a TracedScene>,
     pub atlas: &'a Atlas,
     pub targets: &'a Targets,
 }
@@ -83,13 +86,26 @@ impl Frame<'_> {
         unsafe {
             self.meshes.bind(commands, Stream::Full, self.camera_instances);
             for run in draws.chunk_by(|a, b| batches[a.batch].surface == batches[b.batch].surface) {
-                self.bind_pipeline(commands, purpose_of(batches[run[0].batch].surface));
+                let purpose = purpose_of(batches[run[0].batch].surface);
+                self.bind_pipeline(commands, purpose);
                 for draw in run {
                     self.layout.bind(commands, MATERIAL_SET, self.materials.sets[batches[draw.batch].material]);
+                    self.bind_rays(commands, purpose);
                     self.set_culling(commands, draw);
                     self.draw(commands, Stream::Full, draw);
                 }
             }
+        }
+    }
+
+    /// Does nothing unless the pipeline casts rays.
+    ///
+    /// # Safety
+    /// The commands are being recorded.
+    unsafe fn bind_rays(&self, commands: &Commands, purpose: Purpose) {
+        if let Some(rays) = self.rays.filter(|_| *self.key(purpose).layout() == RAY_LAYOUT) {
+            // SAFETY: the set has the layout's last set's bindings.
+            unsafe { self.pipelines.layout(&RAY_LAYOUT).bind(commands, RAY_SET, rays.set(self.slot)) };
         }
     }
 

@@ -19,6 +19,7 @@ pub mod passes {
     pub mod lens;
     pub mod moments;
     pub mod moving;
+    pub mod rays;
     pub mod shadow;
     pub mod slides;
     pub mod tint;
@@ -28,7 +29,9 @@ pub mod passes {
 use crate::gpu::{ImageRef, Recorder};
 use context::Frame;
 use pass::Pass;
-use passes::{average, contact, deform, forward, haze, layers, lens, moments, moving, shadow, slides, tint, tone_map};
+use passes::{
+    average, contact, deform, forward, haze, layers, lens, moments, moving, rays, shadow, slides, tint, tone_map,
+};
 
 /// Every pass, in order. The shadow pass and the forward pass are the whole technique. Each of the
 /// others does nothing unless the scene needs it. `overlays` and `probe` come from `src/study/`.
@@ -36,6 +39,7 @@ pub fn passes(overlays: Box<dyn Pass>, probe: Box<dyn Pass>) -> Vec<Box<dyn Pass
     vec![
         Box::new(slides::SlidePass::default()),
         Box::new(deform::DeformPass::default()),
+        Box::new(rays::RayPass),
         // From each light, depth alone.
         Box::new(shadow::ShadowPass),
         Box::new(moving::MovingPass),

@@ -32,7 +32,12 @@ impl Setup {
             options,
             lens,
             targets: TargetDesc::new(gpu, scene, &options, &lens, !lighting.added.is_empty()),
-            lighting: Lighting { may_cascade: options.may_cascade, may_cut_floors: options.may_cut_floors, ..lighting },
+            lighting: Lighting {
+                may_cascade: options.may_cascade,
+                may_cut_floors: options.may_cut_floors,
+                may_trace: gpu.has_ray_queries(),
+                ..lighting
+            },
             slide_filter: render.slide_filter.unwrap_or(default_filter),
             background: render.background.0.as_vec3(),
         }

@@ -4,7 +4,6 @@
 
 use super::draw_lists::{DrawList, ListKind};
 use super::draws::Draw;
-use super::lighting::LightFeatures;
 use super::lights::LightPlan;
 use super::reach::Scissor;
 use crate::projection::bounds::{Plane, Rect};
@@ -12,6 +11,7 @@ use crate::projection::fitted_view::FittedView;
 use crate::projection::frustum::Frustum;
 use crate::projection::scene_bounds::SceneBounds;
 use crate::scene::Scene;
+use crate::scene::filter::ShadowFilter;
 use crate::scene::geometry::{Geometry, Placement};
 use glam::{DVec2, DVec3, UVec2};
 
@@ -57,7 +57,9 @@ pub fn cut_floors(
     let least_saving = LEAST_SAVING * size.as_dvec2().element_product();
     let mut cut = Vec::new();
     for list in lists {
-        let has_shadow = list.kind.light.is_some_and(LightFeatures::has_shadow);
+        // A light that is all rays has no map, to tell where its shadows fall.
+        let has_shadow =
+            list.kind.light.is_some_and(|light| light.has_shadow() && light.tracing != Some(ShadowFilter::Rays));
         let Some(light) = list.light.filter(|_| has_shadow && list.scissor.pixels() >= least_saving) else {
             cut.push(list);
             continue;

@@ -20,6 +20,8 @@ pub struct Lighting {
     pub may_cascade: bool,
     /// Whether floors may be cut into parts with and without a shadow, which do too.
     pub may_cut_floors: bool,
+    /// Whether the device has ray queries.
+    pub may_trace: bool,
 }
 
 impl Lighting {
@@ -40,7 +42,13 @@ impl Lighting {
     }
 
     fn new(base: Option<usize>, added: Range<usize>) -> Self {
-        Self { base, added, may_cascade: true, may_cut_floors: true }
+        Self { base, added, may_cascade: true, may_cut_floors: true, may_trace: false }
+    }
+
+    /// Whether a light's shadow is all rays. Haze still reads a map, since it would need a ray for each step.
+    pub fn needs_no_map(&self, scene: &Scene, light: usize) -> bool {
+        let is_all_rays = scene.lights[light].settings.filter == ShadowFilter::Rays;
+        self.may_trace && is_all_rays && scene.casts_rays(light) && !scene.shows_haze()
     }
 }
 
@@ -57,6 +65,8 @@ pub struct LightFeatures {
     pub has_cascades: bool,
     pub filter: ShadowFilter,
     pub has_tint: bool,
+    /// `Rays` or `Hybrid`, if it casts rays on a device that can.
+    pub tracing: Option<ShadowFilter>,
 }
 
 impl LightFeatures {
@@ -70,8 +80,9 @@ impl LightFeatures {
             split: light.shadow_split(),
             has_cascades: light.settings.kind == LightKind::Sun,
             // Each frame of an area light is an ordinary one.
-            filter: if light.is_area() { ShadowFilter::Pcf } else { light.settings.filter },
+            filter: if light.is_area() { ShadowFilter::Pcf } else { light.map_filter() },
             has_tint: scene.has_tint(),
+            tracing: scene.casts_rays(index).then_some(light.settings.filter),
         };
         if features.has_shadow() { features } else { features.unshadowed() }
     }
@@ -94,6 +105,13 @@ impl LightFeatures {
     }
 
     pub fn unshadowed(self) -> Self {
-        Self { split: ShadowSplit::None, has_cascades: false, filter: ShadowFilter::Pcf, has_tint: false, ..self }
+        Self {
+            split: ShadowSplit::None,
+            has_cascades: false,
+            filter: ShadowFilter::Pcf,
+            has_tint: false,
+            tracing: None,
+            ..self
+        }
     }
 }

@@ -1,9 +1,9 @@
 //! Each light's texture matrices for this frame: one for its slide, and one for each shadow view.
 
 use super::area_light;
-use super::area_light::Sample;
 use super::draws::Draw;
 use super::fit_cache::FitCache;
+use super::options::PlanOptions;
 use super::shadow_views::FittedViews;
 use crate::projection::atlas::{AtlasLayout, Tile};
 use crate::projection::fitted_view::FittedView;
@@ -66,11 +66,10 @@ pub struct Moment {
 pub fn plan_lights(
     scene: &Scene,
     bounds: &SceneBounds<'_>,
-    atlas: &AtlasLayout,
-    time: f64,
-    sample: Sample,
+    options: &PlanOptions<'_>,
     fits: &mut FitCache,
 ) -> Vec<LightPlan> {
+    let PlanOptions { atlas, time, sample, lighting, .. } = *options;
     let mut plans = Vec::new();
     let mut tiles_left = atlas.tiles.as_slice();
     for (index, light) in scene.lights.iter().enumerate() {
@@ -85,9 +84,13 @@ pub fn plan_lights(
         let beam_matrix = texture_matrix(view_projection, matrix_options(scene, slide_size));
 
         let source = area_light::source(light, beam, sample);
-        let FittedViews { views, wants_cascades } = fits.fit(index, source, bounds, tiles);
+        let FittedViews { views, wants_cascades } = if lighting.needs_no_map(scene, index) {
+            FittedViews::none(tiles)
+        } else {
+            fits.fit(index, source, bounds, tiles)
+        };
         let views = views.into_iter().map(|(fitted, tile)| shadow_view(scene, fitted, tile, atlas)).collect();
-        let (source, filter, slope_bias) = (source.pose, light.settings.filter, light.filter_reach());
+        let (source, filter, slope_bias) = (source.pose, light.map_filter(), light.filter_reach());
         plans.push(LightPlan {
             lens,
             beam,

@@ -12,30 +12,30 @@ mod floors;
 pub mod lighting;
 pub mod lights;
 mod occluders;
+mod options;
 pub mod reach;
 mod shadow_cache;
 mod shadow_views;
 
 use crate::assets::animation::deformable::Bend;
-use crate::projection::atlas::AtlasLayout;
 use crate::projection::bounds::{Rect, Side};
-use crate::projection::frustum::{DepthRange, Frustum};
+use crate::projection::frustum::DepthRange;
 use crate::projection::scene_bounds::SceneBounds;
 use crate::scene::geometry::{Geometry, Placement};
 use crate::scene::revision::Revision;
 use crate::scene::surface::SurfaceFeatures;
 use crate::scene::{Scene, View};
-use area_light::Sample;
 use camera::CameraPlan;
 use casters::Casters;
 use draw_lists::{DrawList, ListKind};
 use draws::{CameraDraws, CameraInstance, CasterInstance, Draw};
 use fit_cache::FitCache;
-use glam::UVec2;
 use lighting::Lighting;
 use lights::{LightPlan, ShadowView};
 use reach::Scissor;
 use shadow_cache::ShadowCache;
+
+pub use options::PlanOptions;
 
 pub struct FramePlan {
     pub camera: CameraPlan,
@@ -57,19 +57,6 @@ pub struct FramePlan {
     pub has_new_bends: bool,
     /// For the view `depth`: what its colours span.
     pub shown_depths: Option<DepthRange>,
-}
-
-/// What planning needs to know besides the scene.
-pub struct PlanOptions<'a> {
-    pub camera: Frustum,
-    pub size: UVec2,
-    pub time: f64,
-    pub sample: Sample,
-    pub lighting: &'a Lighting,
-    pub atlas: &'a AtlasLayout,
-    pub reuses_shadows: bool,
-    pub has_levels: bool,
-    pub has_contact: bool,
 }
 
 /// What planning keeps from frame to frame, while the atlas stays the same.
@@ -115,8 +102,7 @@ impl Planner {
             self.cache = ShadowCache::default();
         }
         self.fits.begin_frame(scene, &bounds, options.lighting.may_cascade);
-        let mut lights =
-            lights::plan_lights(scene, &bounds, options.atlas, options.time, options.sample, &mut self.fits);
+        let mut lights = lights::plan_lights(scene, &bounds, options, &mut self.fits);
         let levels = if options.has_levels {
             detail::levels(geometry, placement, &bounds, &lights)
         } else {
@@ -156,6 +142,11 @@ impl Planner {
             has_new_bends: placement.bends != self.bends || !options.reuses_shadows,
             shown_depths: (scene.description.render.view == View::Depth).then(|| camera::shown_depths(&bounds)),
         }
+    }
+
+    /// Of the last plan.
+    pub fn placement(&self) -> &Placement {
+        &self.placement
     }
 
     pub fn forget_bends(&mut self) {

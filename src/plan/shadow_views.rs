@@ -17,6 +17,13 @@ pub struct FittedViews {
     pub wants_cascades: bool,
 }
 
+impl FittedViews {
+    /// For a light that reads no map.
+    pub fn none(tiles: &[Tile]) -> Self {
+        Self { views: tiles.iter().map(|&tile| (None, tile)).collect(), wants_cascades: false }
+    }
+}
+
 /// Narrows each view to where its shadows can fall. `tiles` are the light's own.
 pub fn fit(
     light: &ResolvedLight,

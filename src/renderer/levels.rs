@@ -2,6 +2,7 @@
 
 use crate::assets::mesh::Mesh;
 use crate::frame::options::FrameOptions;
+use crate::gpu::Gpu;
 use crate::scene::Scene;
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -17,9 +18,11 @@ pub struct LevelMaker {
 }
 
 impl LevelMaker {
-    pub fn are_ready(&mut self, scene: &Scene, options: &FrameOptions) -> bool {
+    pub fn are_ready(&mut self, gpu: &Gpu, scene: &Scene, options: &FrameOptions) -> bool {
         let geometry = &scene.geometry;
-        let are_wanted = scene.description.render.lod.unwrap_or(options.is_live);
+        // Rays meet the whole mesh, which would shadow a coarser one that is drawn in its place.
+        let has_rays = gpu.has_ray_queries() && scene.casts_any_rays();
+        let are_wanted = scene.description.render.lod.unwrap_or(options.is_live) && !has_rays;
         if !are_wanted || !geometry.meshes.iter().any(|mesh| mesh.may_have_levels()) {
             *self = Self::default();
             return false;

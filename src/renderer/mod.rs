@@ -6,6 +6,7 @@ mod offscreen;
 mod passes;
 #[cfg(feature = "window")]
 pub(crate) mod preload;
+mod rays;
 mod refinement;
 mod sequence;
 #[cfg(test)]
@@ -44,6 +45,7 @@ pub struct Renderer {
     planner: Planner,
     levels: LevelMaker,
     refinement: Refinement,
+    has_warned_of_rays: bool,
     pub(crate) passes: Passes,
     resources: Resources,
     offscreen: Option<Offscreen>,
@@ -96,6 +98,7 @@ impl Renderer {
             planner: Planner::default(),
             levels: LevelMaker::default(),
             refinement: Refinement::default(),
+            has_warned_of_rays: false,
             passes: Passes::default(),
             resources: Resources::default(),
             offscreen: None,
@@ -129,7 +132,7 @@ impl Renderer {
             self.planner.forget_bends();
             self.assets.upload(&self.gpu, scene, &mut self.resources.warnings)?;
         }
-        let has_levels = self.levels.are_ready(scene, &options);
+        let has_levels = self.levels.are_ready(&self.gpu, scene, &options);
         let prepared = self.plan(scene, options, has_levels)?;
         let declared = &prepared.declared;
         let keys = if options.compiles_ahead { declared.all() } else { declared.needed_by(&prepared.plan) };
@@ -150,6 +153,7 @@ impl Renderer {
         let frames_before = self.refinement.frames_before(scene, setup.options.time, setup.targets);
         self.resources.update(&self.gpu, &mut self.recorder, &self.assets, scene, &setup)?;
         self.resources.update_levels(&self.gpu, &mut self.recorder, scene, has_levels)?;
+        self.update_rays(scene)?;
         self.recorder.begin()?;
         let (slot, started) = (self.recorder.slot(), Instant::now());
 
@@ -165,6 +169,9 @@ impl Renderer {
         let plan = self.planner.plan(scene, &options);
         self.stats = Stats::new(scene, &plan, atlas.size);
         self.resources.write(slot, scene, &plan)?;
+        if let Some(rays) = &mut self.resources.rays {
+            rays.write(slot, &scene.geometry, self.planner.placement(), &plan, setup.options.is_live);
+        }
         self.stats.cpu = started.elapsed();
         Ok(PreparedFrame { setup, declared, plan, slot, frames_before, warm_up: None })
     }
@@ -223,6 +230,7 @@ impl Renderer {
         // SAFETY: the renderer waits for its frames before it drops or replaces anything they use.
         unsafe { self.recorder.submit(wait, signal) }?;
         self.refinement.submitted();
+        self.resources.rays.iter_mut().for_each(|rays| rays.submitted());
         self.passes.0.iter_mut().for_each(|pass| pass.submitted());
         self.planner.submitted(prepared.plan);
         Ok(())
@@ -264,6 +272,7 @@ impl PreparedFrame {
             level_indices: resources.level_indices.as_ref(),
             camera_instances: own.camera_instances.raw(),
             caster_instances: own.caster_instances.raw(),
+            rays: resources.rays.as_ref(),
             atlas: resources.atlas(),
             targets: resources.targets(),
         }

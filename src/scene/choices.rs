@@ -33,6 +33,8 @@ choices! {
         Haze = "haze",
         /// Distance along the camera's axis.
         Depth = "depth",
+        /// Where the light cast rays.
+        Rays = "rays",
     }
     /// How surfaces reflect light.
     #[non_exhaustive]
@@ -122,6 +124,7 @@ impl View {
             Self::Cascades => "A tint for each cascade, or each cube face of a point light",
             Self::Haze => "The light that the air scatters toward the eye, from every light, and nothing else",
             Self::Depth => "Distance along the camera's axis, in false colour: yellow is near, and blue is far",
+            Self::Rays => "Orange is where the light cast a ray, and grey is where it needed none",
             Self::Footprint => {
                 "Texels against pixels: blue is magnified, green matched, red minified, yellow stretched"
             }

@@ -24,6 +24,26 @@ impl Scene {
         is_usual_map && self.lights.iter().any(|light| light.settings.shadow && light.settings.bias.is_none())
     }
 
+    /// Whether a light casts rays, on a device that can. What takes the map apart, or spoils it for study, shows the map.
+    pub(crate) fn casts_rays(&self, light: usize) -> bool {
+        let (settings, render, study) =
+            (&self.lights[light].settings, &self.description.render, &self.description.study);
+        if !settings.shadow || !settings.filter.casts_rays() {
+            return false;
+        }
+        let is_drawn = render.view.is_shaded() || light == render.light;
+        let shows_result =
+            render.view.is_shaded() || matches!(render.view, View::Visibility | View::Slide | View::Rays);
+        let is_usual = study.looks_up_as_usual()
+            && !study.texel_grid
+            && self.lights.iter().all(|light| light.settings.bias.is_none());
+        is_drawn && shows_result && is_usual
+    }
+
+    pub(crate) fn casts_any_rays(&self) -> bool {
+        (0..self.lights.len()).any(|light| self.casts_rays(light))
+    }
+
     pub(crate) fn has_moments(&self) -> bool {
         self.lights.iter().any(|light| light.settings.shadow && light.settings.filter.reads_moments())
     }

@@ -5,7 +5,7 @@ use crate::choice::choices;
 use crate::shared;
 
 choices! {
-    /// How a light's shadow map is read.
+    /// How a light's shadow is tested.
     #[non_exhaustive]
     ShadowFilter {
         /// One comparison, with the nearest texel.
@@ -22,6 +22,10 @@ choices! {
         Moments = "moments",
         /// The mean of many frames, each lit from another point of the source.
         Area = "area",
+        /// A ray query, in place of the map. It is hard, unless the light has a `size`.
+        Rays = "rays",
+        /// The map, and a ray query wherever the map is in doubt.
+        Hybrid = "hybrid",
     }
 }
 
@@ -33,6 +37,8 @@ impl ShadowFilter {
             Self::Bilinear => shared::BILINEAR,
             // Each frame of an area light is an ordinary one.
             Self::Pcf | Self::Area => shared::PCF,
+            // What a device without ray queries draws.
+            Self::Rays | Self::Hybrid => shared::PCF,
             Self::Pcss => shared::PCSS,
             Self::Variance => shared::VARIANCE,
             Self::Moments => shared::MOMENTS,
@@ -46,15 +52,24 @@ impl ShadowFilter {
             // Each tap of pcss follows the receiver's plane.
             Self::Bilinear | Self::Pcss => 1.0,
             // Moments allow for the slope within their blur by themselves.
-            Self::Pcf | Self::Area | Self::Variance | Self::Moments => 1.5,
+            Self::Pcf | Self::Area | Self::Variance | Self::Moments | Self::Rays | Self::Hybrid => 1.5,
         }
     }
 
-    /// Whether the source's `size` counts.
+    pub(crate) fn casts_rays(self) -> bool {
+        match self {
+            Self::Rays | Self::Hybrid => true,
+            Self::Hard | Self::Bilinear | Self::Pcf | Self::Pcss | Self::Variance | Self::Moments | Self::Area => false,
+        }
+    }
+
+    /// Whether the source has a size, even if the light gives none.
     pub(crate) fn is_soft(self) -> bool {
         match self {
             Self::Pcss | Self::Area => true,
-            Self::Hard | Self::Bilinear | Self::Pcf | Self::Variance | Self::Moments => false,
+            Self::Hard | Self::Bilinear | Self::Pcf | Self::Variance | Self::Moments | Self::Rays | Self::Hybrid => {
+                false
+            }
         }
     }
 
@@ -62,14 +77,21 @@ impl ShadowFilter {
     pub(crate) fn searches_for_blockers(self) -> bool {
         match self {
             Self::Pcss => true,
-            Self::Hard | Self::Bilinear | Self::Pcf | Self::Variance | Self::Moments | Self::Area => false,
+            Self::Hard
+            | Self::Bilinear
+            | Self::Pcf
+            | Self::Variance
+            | Self::Moments
+            | Self::Area
+            | Self::Rays
+            | Self::Hybrid => false,
         }
     }
 
     pub(crate) fn reads_moments(self) -> bool {
         match self {
             Self::Variance | Self::Moments => true,
-            Self::Hard | Self::Bilinear | Self::Pcf | Self::Pcss | Self::Area => false,
+            Self::Hard | Self::Bilinear | Self::Pcf | Self::Pcss | Self::Area | Self::Rays | Self::Hybrid => false,
         }
     }
 }

@@ -181,8 +181,17 @@ impl ResolvedLight {
         dvec2(inner_fov, fov).map(|angle| (angle.to_radians() / 4.0).tan()) / (fov.to_radians() / 2.0).tan()
     }
 
+    /// The filter that its map is fitted for and read with. A light that casts rays has one too, for a device that cannot.
+    pub fn map_filter(&self) -> ShadowFilter {
+        match self.settings.filter {
+            filter if !filter.casts_rays() => filter,
+            _ if self.settings.size.is_some_and(|size| size > 0.0) => ShadowFilter::Pcss,
+            _ => ShadowFilter::Pcf,
+        }
+    }
+
     pub fn fit_options(&self, resolution: u32) -> FitOptions {
-        let reads_moments = self.settings.filter.reads_moments();
+        let reads_moments = self.map_filter().reads_moments();
         FitOptions {
             resolution,
             coverage: match self.settings.fit {
@@ -190,7 +199,7 @@ impl ResolvedLight {
                 Fit::Scene => Coverage::Scene,
                 Fit::Beam => Coverage::Beam,
             },
-            source_radius: if self.settings.filter.searches_for_blockers() { self.source_radius() } else { 0.0 },
+            source_radius: if self.map_filter().searches_for_blockers() { self.source_radius() } else { 0.0 },
             border: (2.0 * self.tile_inset() + if reads_moments { 2.0 } else { 0.0 }).min(f64::from(resolution) / 4.0),
             // Left out, a floor would count as far away, and the variance would let light in at every edge.
             draws_receivers: reads_moments,
@@ -203,12 +212,12 @@ impl ResolvedLight {
     /// How many texels the filter reads to each side, which the automatic bias has to clear, in the
     /// depth pass and in the shader. It is 0 when the bias is set by hand.
     pub fn filter_reach(&self) -> f32 {
-        if self.settings.bias.is_some() { 0.0 } else { self.settings.filter.reach() }
+        if self.settings.bias.is_some() { 0.0 } else { self.map_filter().reach() }
     }
 
     /// How far inside its tile a lookup has to stay, in texels, to read nothing of another.
     pub fn tile_inset(&self) -> f64 {
-        if self.settings.filter.reads_moments() { 3.0 } else { 2.0 }
+        if self.map_filter().reads_moments() { 3.0 } else { 2.0 }
     }
 
     pub fn is_area(&self) -> bool {

@@ -16,6 +16,7 @@ use crate::shared::{FRAME_SET, LIGHT_SET, constant_id};
 use ash::vk::{self, AccessFlags2 as Access, ImageUsageFlags as Usage, PipelineStageFlags2 as Stage};
 use glam::{DVec2, DVec3, UVec2, Vec4};
 
+pub const NAME: &str = "probe";
 const FORMAT: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
 const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
 
@@ -59,7 +60,7 @@ struct ProbeTargets {
 
 impl Pass for ProbePass {
     fn name(&self) -> &'static str {
-        "probe"
+        NAME
     }
 
     fn pipelines(&self, scene: &Scene, setup: &Setup) -> PassPipelines {

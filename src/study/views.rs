@@ -27,6 +27,7 @@ fn view_number(view: View) -> Option<u32> {
         // Under the haze, the surfaces are drawn only for their depth.
         View::Slide | View::Haze => Some(shared::VIEW_SLIDE),
         View::Cascades => Some(shared::VIEW_CASCADES),
+        View::Rays => Some(shared::VIEW_RAYS),
         View::Footprint => Some(shared::VIEW_FOOTPRINT),
     }
 }

@@ -38,7 +38,6 @@ type Compiled<'a> = (&'a Path, Vec<u8>);
 pub fn compile<'a>(files: &'a [PathBuf], root: &Path) -> Result<Vec<Compiled<'a>>, Box<dyn Error>> {
     let compiler = Compiler::new()?;
     let mut options = CompileOptions::new()?;
-    options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_1 as u32);
     options.set_warnings_as_errors();
     // Names and source stay in every build, for RenderDoc. Drivers do their own optimizing.
     options.set_generate_debug_info();
@@ -53,8 +52,11 @@ pub fn compile<'a>(files: &'a [PathBuf], root: &Path) -> Result<Vec<Compiled<'a>
     let mut compiled = Vec::new();
     for path in files {
         if let Some(stage) = stage_of(path) {
-            let spirv =
-                compiler.compile_into_spirv(&read(path)?, stage, &path.to_string_lossy(), "main", Some(&options))?;
+            let source = read(path)?;
+            // Ray queries need GLSL 4.60, and a newer SPIR-V than the rest.
+            let vulkan = if source.starts_with("#version 460") { EnvVersion::Vulkan1_2 } else { EnvVersion::Vulkan1_1 };
+            options.set_target_env(TargetEnv::Vulkan, vulkan as u32);
+            let spirv = compiler.compile_into_spirv(&source, stage, &path.to_string_lossy(), "main", Some(&options))?;
             compiled.push((path.as_path(), spirv.as_binary_u8().to_vec()));
         }
     }

@@ -2,6 +2,7 @@
 
 use super::materials::Materials;
 use super::meshes::Meshes;
+use super::rays::mesh_structures::MeshStructures;
 use super::textures::{has_anisotropic_textures, upload, upload_environment};
 use crate::assets::Picture;
 use crate::assets::environment::Environment;
@@ -23,6 +24,8 @@ pub type Checkpoint<'a> = &'a dyn Fn(&str) -> Result<()>;
 #[derive(Clone)]
 pub struct DeviceAssets {
     pub meshes: Option<Arc<Meshes>>,
+    /// Once a light has cast rays at those meshes.
+    pub structures: Option<Arc<MeshStructures>>,
     pub materials: Option<Arc<Materials>>,
     /// For each light.
     pub slides: Vec<Option<SlideImage>>,
@@ -43,6 +46,7 @@ impl DeviceAssets {
     pub fn new(gpu: &Gpu) -> Result<Self> {
         Ok(Self {
             meshes: None,
+            structures: None,
             materials: None,
             slides: Vec::new(),
             environment: None,
@@ -51,7 +55,8 @@ impl DeviceAssets {
     }
 
     pub fn has_scene(&self, gpu: &Gpu, scene: &Scene) -> bool {
-        self.has_meshes(scene)
+        !self.lacks_structures(gpu, scene)
+            && self.has_meshes(scene)
             && self.has_materials(gpu, scene)
             && self.has_slides(scene)
             && self.has_environment(scene)
@@ -78,6 +83,7 @@ impl DeviceAssets {
         let is_shown =
             |slide: &SlideImage| scene.lights.iter().flat_map(ResolvedLight::picture).any(|it| slide.is_of(it));
         let mut known: Vec<SlideImage> = self.slides.drain(..).flatten().filter(is_shown).collect();
+        self.structures = self.structures.clone().filter(|_| self.has_meshes(scene));
         self.meshes = self.meshes.clone().filter(|_| self.has_meshes(scene));
         self.materials = self.materials.clone().filter(|_| self.has_materials(gpu, scene));
 
@@ -105,12 +111,19 @@ impl DeviceAssets {
         }
         // Only now do they hold their data.
         uploader.finish()?;
+        if self.lacks_structures(gpu, scene) {
+            self.structures = Some(Arc::new(MeshStructures::new(gpu, &scene.geometry, &meshes)?));
+        }
         self.meshes = Some(meshes);
         self.materials = Some(materials);
         let slide_of = |picture: &Arc<Picture>| known.iter().find(|slide| slide.is_of(picture)).cloned();
         self.slides = scene.lights.iter().map(|light| light.picture().and_then(slide_of)).collect();
         self.environment = environment;
         Ok(())
+    }
+
+    fn lacks_structures(&self, gpu: &Gpu, scene: &Scene) -> bool {
+        self.structures.is_none() && gpu.has_ray_queries() && scene.casts_any_rays()
     }
 
     fn has_meshes(&self, scene: &Scene) -> bool {

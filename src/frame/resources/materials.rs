@@ -63,7 +63,7 @@ impl MaterialUniforms {
 }
 
 impl UvMapping {
-    fn new(texture: &Texture) -> Self {
+    pub fn new(texture: &Texture) -> Self {
         let in_set = |row: Vec2| Vec4::from(if texture.uv_set == 0 { (row, Vec2::ZERO) } else { (Vec2::ZERO, row) });
         let (matrix, offset) = (texture.transform.matrix2, texture.transform.translation);
         Self { u_row: in_set(matrix.row(0)), v_row: in_set(matrix.row(1)), offset, _padding: Vec2::ZERO }
@@ -72,6 +72,8 @@ impl UvMapping {
 
 pub struct Materials {
     pub sets: Vec<DescriptorSet>,
+    /// For each material, what its set names.
+    pub textures: Vec<[vk::DescriptorImageInfo; TextureSlot::ALL.len()]>,
     layout: SetLayout,
     uniforms: Buffer,
     /// By the picture's address, whether it is read as sRGB, and the bits of its cutoff.
@@ -100,6 +102,7 @@ impl Materials {
         }
         let mut uploaded = Self {
             sets: Vec::new(),
+            textures: Vec::new(),
             layout: set_layout(gpu)?,
             uniforms: uploader.buffer("material uniforms", vk::BufferUsageFlags::UNIFORM_BUFFER, &[&bytes])?,
             images: HashMap::new(),
@@ -122,6 +125,7 @@ impl Materials {
                 uploaded.layout.new_set(&format!("material set: {}", material.name), &[uniforms], &textures)
             }?;
             uploaded.sets.push(set);
+            uploaded.textures.push(textures);
         }
         Ok(uploaded)
     }

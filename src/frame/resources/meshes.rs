@@ -3,7 +3,7 @@
 use super::level_indices::LevelIndices;
 use crate::assets::mesh::{Detail, Mesh, Vertex};
 use crate::error::Result;
-use crate::gpu::{Buffer, Commands, Uploader};
+use crate::gpu::{Buffer, Commands, Contents, Uploader};
 use crate::scene::geometry::Geometry;
 use ash::vk::{self, BufferUsageFlags as Usage};
 use std::collections::HashSet;
@@ -56,11 +56,12 @@ impl Meshes {
         let welded: Vec<&[glam::Vec3]> = meshes.iter().map(|mesh| &*mesh.welded_positions).collect();
         let indices: Vec<&[u32]> = meshes.iter().flat_map(|mesh| [&*mesh.indices, &mesh.welded_indices]).collect();
 
+        let traced = uploader.gpu.traced_usage();
         let mut uploaded = Self {
-            vertices: uploader.buffer("positions and normals", Usage::VERTEX_BUFFER | written, &vertices)?,
-            details: uploader.buffer("UVs and colours", Usage::VERTEX_BUFFER, &details)?,
+            vertices: uploader.buffer("positions and normals", Usage::VERTEX_BUFFER | written | traced, &vertices)?,
+            details: uploader.buffer("UVs and colours", Usage::VERTEX_BUFFER | traced, &details)?,
             welded_positions: uploader.buffer("welded positions", Usage::VERTEX_BUFFER | written, &welded)?,
-            indices: uploader.buffer("indices", Usage::INDEX_BUFFER, &indices)?,
+            indices: uploader.buffer("indices", Usage::INDEX_BUFFER | traced, &indices)?,
             places: vec![Place::default(); meshes.len()],
             sources: geometry.meshes.clone(),
         };
@@ -77,6 +78,25 @@ impl Meshes {
 
     pub fn first_vertex(&self, mesh: usize) -> u32 {
         self.places[mesh].first_vertex as u32
+    }
+
+    /// For an acceleration structure.
+    pub fn triangles(&self, mesh: usize) -> Contents {
+        let (source, stride) = (&self.sources[mesh], size_of::<Vertex>() as u64);
+        Contents::Triangles {
+            vertices: self.vertices.address() + u64::from(self.first_vertex(mesh)) * stride,
+            stride,
+            vertex_count: source.vertices.len() as u32,
+            indices: self.addresses(mesh).0,
+            count: source.triangles().len() as u32,
+        }
+    }
+
+    /// For rays: where a mesh's indices start, and its details if it has any.
+    pub fn addresses(&self, mesh: usize) -> (vk::DeviceAddress, Option<vk::DeviceAddress>) {
+        let indices = self.indices.address() + u64::from(self.places[mesh].first_index) * size_of::<u32>() as u64;
+        let details = self.details.address() + u64::from(self.first_vertex(mesh)) * size_of::<Detail>() as u64;
+        (indices, Some(details).filter(|_| !self.sources[mesh].details.is_empty()))
     }
 
     /// # Safety

@@ -9,6 +9,7 @@ pub mod light_sets;
 pub mod materials;
 pub mod meshes;
 pub mod moment_atlas;
+pub mod rays;
 pub mod readable_target;
 pub mod targets;
 pub mod textures;
@@ -25,6 +26,7 @@ use device_assets::DeviceAssets;
 use frame_set::FrameSet;
 use level_indices::LevelIndices;
 use light_sets::LightSets;
+use rays::traced_scene::TracedScene;
 use std::sync::Arc;
 use targets::Targets;
 use textures::slide_sampler;
@@ -37,6 +39,7 @@ pub struct Resources {
     atlas: Option<Atlas>,
     targets: Option<Targets>,
     pub level_indices: Option<LevelIndices>,
+    pub rays: Option<TracedScene>,
     pub warnings: Vec<String>,
 }
 

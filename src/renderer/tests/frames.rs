@@ -125,6 +125,28 @@ fn a_steady_frame_makes_nothing_and_waits_only_for_its_own_slot() {
 }
 
 #[test]
+#[ignore = "needs ray queries"]
+fn rays_build_their_structures_once_and_refit_them_only_for_a_move() {
+    validated(|gpu| {
+        let (mut renderer, mut scene) = (Renderer::on(gpu).unwrap(), Scene::from_toml(TWO_SPOTS, ".").unwrap());
+        assert!(first_calls(gpu, &scene).iter().all(|call| !call.contains("structure")));
+        scene.set("light.1.filter", "rays").unwrap();
+        let mut builds = Vec::new();
+        for (camera, time) in [("0", 0.0), ("0", 0.0), ("1", 0.0), ("1", 1.0)] {
+            scene.set("camera.position.0", camera).unwrap();
+            gpu.faults().calls.clear();
+            let prepared = renderer.prepare(&scene, FrameOptions::still(&scene, SIZE, time)).unwrap();
+            builds.push(renderer.resources.rays.as_ref().unwrap().pending_build(prepared.slot).map(|(mode, _)| mode));
+            assert_eq!(gpu.faults().calls.iter().any(|call| call.contains("structure")), builds.len() == 1);
+            assert!(prepared.plan.lights[1].shadow_views[0].fitted.is_none());
+            renderer.render(&scene, SIZE.x, SIZE.y, time).unwrap();
+        }
+        use vk::BuildAccelerationStructureModeKHR as Mode;
+        assert_eq!(builds, [Some(Mode::BUILD), None, None, Some(Mode::UPDATE)]);
+    });
+}
+
+#[test]
 fn each_call_may_fail_with_no_leak_and_the_next_frame_is_right() {
     let scene = "
         render.msaa = 1

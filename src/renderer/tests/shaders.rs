@@ -12,6 +12,8 @@ use crate::frame::resources::frame_set::FrameUniforms;
 use crate::frame::resources::lens_uniforms::LensUniforms;
 use crate::frame::resources::light_sets::{LightUniforms, ViewUniforms};
 use crate::frame::resources::materials::{MaterialUniforms, UvMapping};
+use crate::frame::resources::rays::surfaces::{TracedSurface, TracedTexture};
+use crate::frame::resources::rays::traced_scene::RayUniforms;
 use crate::gpu::Gpu;
 use crate::renderer::passes::Passes;
 use crate::scene::filter::ShadowFilter;
@@ -42,6 +44,10 @@ fn uniform_structs_have_the_layout_of_the_compiled_shaders() {
     check!(grid, "Lens", LensUniforms, field image numerator denominator tangential widest is_fisheye);
     let bake = parse(shader!("bake/gather.frag"));
     check!(bake, "Photograph", PhotoUniforms, view_projection texture_matrix lens eye rounding_error texel_right edge_reach texel_down has_alpha);
+    let traced = parse(shader!("rays/traced.frag"));
+    check!(traced, "Rays", RayUniforms, camera source_rays);
+    check!(traced, "TracedTexture", TracedTexture, u_row v_row offset index);
+    check!(traced, "TracedSurface", TracedSurface, base_color indices details alpha_mode cutoff metallic transmission color_texture metallic_texture transmission_texture);
     check!(haze, "Haze", HazeConstants, background density top_left per_pixel depth_range last_pixel pane_area forward scale farthest shrink has_linear_depth most_steps);
 
     let definition =
@@ -68,7 +74,10 @@ fn changed(mut scene: Scene, changes: &str) -> Scene {
 fn declared(gpu: &Gpu, scene: &Scene) -> FramePipelines {
     let still = FrameOptions::still(scene, SIZE, 0.0);
     let options = FrameOptions { probe: Some(DVec2::ZERO), has_inset: true, may_cascade: false, ..still };
-    Passes::default().pipelines(scene, &study::setup(gpu, scene, options))
+    let mut setup = study::setup(gpu, scene, options);
+    // No pipeline is made here, so any device will do.
+    setup.lighting.may_trace = true;
+    Passes::default().pipelines(scene, &setup)
 }
 
 /// The vertex and fragment code with which the forward pass draws `PROJECTOR`, after `changes`.
@@ -151,13 +160,16 @@ fn each_switch_changes_the_code_that_runs() {
 }
 
 #[test]
-fn the_default_shaders_include_nothing_of_study() {
+fn the_default_shaders_include_nothing_of_study_or_rays() {
     let fragments = [shader!("forward.frag"), shader!("any_shadow.frag"), shader!("tone_map.frag")];
     for shader in [shader!("forward.vert"), shader!("shadow.vert")].into_iter().chain(fragments) {
         let module = parse(shader);
         let strings = module.debug_string_source.iter().filter(|it| it.class.opcode == Op::String);
         let files: Vec<&str> = strings.map(|it| it.operands[0].unwrap_literal_string()).collect();
-        assert!(!files.is_empty() && files.iter().all(|file| !file.contains("study")), "{files:?}");
+        assert!(
+            !files.is_empty() && files.iter().all(|file| !file.contains("study") && !file.contains("rays/")),
+            "{files:?}"
+        );
     }
 }
 
@@ -171,6 +183,7 @@ fn every_pipeline_is_given_each_constant_that_its_shaders_read() {
         variants.push("study.depth=linear study.coordinates=eye study.frusta=true render.msaa=1".into());
         variants.push("camera.pixels=16,9 camera.focal=20,20 camera.distortion=[0.1]".into());
         variants.push("render.environment=builtin:sky".into());
+        variants.extend(["final", "rays"].map(|view| format!("light.0.filter=hybrid render.view={view}")));
         for (name, _) in Scene::builtins() {
             let scene = Scene::open(name).unwrap();
             for changes in &variants {

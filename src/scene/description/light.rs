@@ -69,7 +69,7 @@ pub struct Light {
     pub shadow: bool,
     /// Texels a side for each of its shadow maps, from 16 to 16384. The default is 2048.
     pub resolution: u32,
-    /// How those maps are read. The default is [`ShadowFilter::Pcf`].
+    /// How the shadow is tested. The default is [`ShadowFilter::Pcf`].
     pub filter: ShadowFilter,
     /// For the soft filters: the source's diameter, or a sun's in degrees.
     pub size: Option<f64>,

@@ -27,6 +27,12 @@ impl Switches {
     pub fn projects_truly(&self) -> bool {
         self.flip_y && !self.half_texel && self.guard
     }
+
+    /// Whether no switch changes how a slide or a map is read.
+    pub fn looks_up_as_usual(&self) -> bool {
+        let ways = |it: &Self| (it.lookup, it.compare, it.coordinates, it.depth, it.format);
+        self.projects_truly() && ways(self) == ways(&Self::default())
+    }
 }
 
 impl Default for Switches {

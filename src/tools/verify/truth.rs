@@ -46,7 +46,7 @@ impl<'a> Oracle<'a> {
 
     /// Whether the light's filter gives its source a size.
     pub fn is_soft(&self) -> bool {
-        self.light.settings.filter.is_soft()
+        self.light.map_filter().is_soft()
     }
 
     /// At a place in the picture, in pixels from its top left corner.

@@ -141,7 +141,7 @@ fn shadow(ui: &mut Ui, settings: &mut Light, light: &ResolvedLight) {
             ui.add(Slider::new(&mut settings.samples, 1..=256).logarithmic(true).clamping(egui::SliderClamping::Never))
         });
     }
-    if settings.filter.is_soft() {
+    if settings.filter.is_soft() || settings.filter.casts_rays() {
         let (default, most) = if settings.kind == LightKind::Sun {
             (1.0, 10.0)
         } else {

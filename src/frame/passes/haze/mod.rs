@@ -212,7 +212,7 @@ fn constants(frame: &Frame<'_>) -> HazeConstants {
 
 /// The air takes one plain lookup, whatever the light's filter.
 fn light_in_air(scene: &Scene, light: usize, has_cascades: bool) -> LightFeatures {
-    let features = LightFeatures { filter: ShadowFilter::Pcf, ..LightFeatures::of(scene, light) };
+    let features = LightFeatures { filter: ShadowFilter::Pcf, tracing: None, ..LightFeatures::of(scene, light) };
     if has_cascades { features.with_cascades() } else { features }
 }
 

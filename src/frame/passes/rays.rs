@@ -1,0 +1,69 @@
+//! For lights that cast rays: brings the acceleration structures up to date, and gives those lights their shaders.
+
+use crate::frame::context::Frame;
+use crate::frame::pass::Pass;
+use crate::frame::pipelines::declared::PassPipelines;
+use crate::frame::pipelines::key::{GraphicsKey, Shader, shader};
+use crate::frame::resources::rays::mesh_structures::BUILD;
+use crate::frame::resources::rays::traced_scene::RAY_LAYOUT;
+use crate::frame::setup::Setup;
+use crate::gpu::{Commands, ImageRef};
+use crate::plan::lighting::LightFeatures;
+use crate::scene::Scene;
+use crate::scene::filter::ShadowFilter;
+use crate::shared::constant_id;
+use ash::vk::{AccessFlags2 as Access, BuildAccelerationStructureModeKHR as Mode, PipelineStageFlags2 as Stage};
+
+pub struct RayPass;
+
+impl Pass for RayPass {
+    fn name(&self) -> &'static str {
+        "ray structures"
+    }
+
+    fn pipelines(&self, _scene: &Scene, _setup: &Setup) -> PassPipelines {
+        PassPipelines::none()
+    }
+
+    fn has_work(&self, frame: &Frame<'_>) -> bool {
+        frame.rays.is_some_and(|rays| rays.pending_build(frame.slot).is_some())
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
+        let rays = frame.rays.expect("the pass has work");
+        let (mode, instances) = rays.pending_build(frame.slot).expect("the pass has work");
+        let queried = (Stage::FRAGMENT_SHADER, Access::ACCELERATION_STRUCTURE_READ_KHR);
+        // A top level that is new may stand on meshes that were bent before it was made.
+        let bent = frame.scene.geometry.deformed.iter().filter(|_| frame.plan.has_new_bends || mode == Mode::BUILD);
+        let bent: Vec<_> =
+            bent.map(|it| (&rays.bottom_level.structures[it.mesh], frame.meshes.triangles(it.mesh))).collect();
+        // SAFETY: each structure was made for these contents and allows a refit, and the scratch buffer holds either build.
+        unsafe {
+            // Write after read: the last frame's rays may still be in the structures. Write after write, for the scratch memory.
+            commands.memory_barrier((queried.0 | BUILD.0, BUILD.1), BUILD);
+            if !bent.is_empty() {
+                // Read after write: the deform pass has bent the vertices. A build reads them as a shader would.
+                commands.memory_barrier(
+                    (Stage::COMPUTE_SHADER, Access::SHADER_STORAGE_WRITE),
+                    (BUILD.0, Access::SHADER_READ),
+                );
+                commands.build_structures(&bent, Mode::UPDATE, &rays.scratch);
+                // Read after write: the top level takes the meshes' new boxes. Write after read: the next frame bends them again.
+                commands.memory_barrier(BUILD, (BUILD.0 | Stage::COMPUTE_SHADER, BUILD.1));
+            }
+            commands.build_structures(&[(&rays.top_level, instances)], mode, &rays.scratch);
+            // Read after write: the forward pass's rays go through what was built.
+            commands.memory_barrier(BUILD, queried);
+        }
+    }
+}
+
+/// Makes a pipeline that would read `light`'s map cast rays, if the light does. `fragment` includes shaders/rays/shadow.glsl.
+pub fn trace_with(fragment: Shader, scene: &Scene, light: LightFeatures, key: &mut GraphicsKey) {
+    let Some(filter) = light.tracing else { return };
+    key.layout = &RAY_LAYOUT;
+    key.vertex = shader!("rays/traced.vert");
+    key.fragment = Some(fragment);
+    key.constants.set(constant_id::HYBRID, filter == ShadowFilter::Hybrid);
+    key.constants.set(constant_id::HAS_SEE_THROUGH, scene.geometry.surfaces.iter().any(|surface| !surface.is_solid()));
+}

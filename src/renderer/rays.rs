@@ -1,0 +1,59 @@
+//! Keeps what the rays go through in step with the scene, and puts the shaders that cast them in place.
+
+use super::Renderer;
+use crate::error::Result;
+use crate::frame::passes::rays::trace_with;
+use crate::frame::passes::{forward, layers};
+use crate::frame::pipelines::declared::{FramePipelines, Purpose};
+use crate::frame::pipelines::key::shader;
+use crate::frame::resources::rays::traced_scene::TracedScene;
+use crate::plan::lighting::LightFeatures;
+use crate::scene::Scene;
+use crate::study::probe;
+
+impl Renderer {
+    /// The scene is on the device.
+    pub(super) fn update_rays(&mut self, scene: &Scene) -> Result<()> {
+        let wants_rays = scene.casts_any_rays();
+        if wants_rays && !self.gpu.has_ray_queries() && !self.has_warned_of_rays {
+            self.resources.warnings.push(format!(
+                "{} offers no VK_KHR_ray_query (RenderDoc can hide it), so the filters `rays` and `hybrid` use the shadow map",
+                self.gpu.info().name
+            ));
+        }
+        self.has_warned_of_rays = wants_rays;
+
+        let parts = self.assets.structures.as_ref().zip(self.assets.materials.as_ref()).filter(|_| wants_rays);
+        let suits =
+            |own: &TracedScene| parts.is_some_and(|(meshes, materials)| own.is_of(&scene.geometry, meshes, materials));
+        if self.resources.rays.as_ref().is_some_and(|own| !suits(own)) {
+            self.recorder.finish()?;
+            self.resources.rays = None;
+        }
+        if let (None, Some((meshes, materials))) = (&self.resources.rays, parts) {
+            let (blank, warnings) = (self.assets.pipelines.samplers.blank(), &mut self.resources.warnings);
+            self.resources.rays =
+                Some(TracedScene::new(&self.gpu, &scene.geometry, meshes, materials, blank, warnings)?);
+        }
+        Ok(())
+    }
+}
+
+/// For a device that has ray queries.
+pub fn swap_shaders(scene: &Scene, pipelines: &mut FramePipelines) {
+    let render = &scene.description.render;
+    let fragment = if render.view.is_shaded() { shader!("rays/traced.frag") } else { shader!("rays/inspect.frag") };
+    for pass in [forward::NAME, layers::NAME] {
+        for (purpose, key) in pipelines.of_pass(pass).graphics_mut() {
+            if let Purpose::List(kind, surface) = purpose
+                && let Some(light) = kind.light
+                && !(render.view.is_shaded() && scene.geometry.surfaces[surface].is_unlit)
+            {
+                trace_with(fragment, scene, light, key);
+            }
+        }
+    }
+    for (_, key) in pipelines.of_pass(probe::NAME).graphics_mut() {
+        trace_with(shader!("rays/probe.frag"), scene, LightFeatures::of(scene, render.light), key);
+    }
+}
