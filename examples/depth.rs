@@ -1,4 +1,4 @@
-//! Lesson 2 of 3: a depth-only pass records what the projector sees, and that is projected too.
+//! Lesson 2 of 4: a depth-only pass records what the projector sees, and that is projected too.
 //! What lesson 1 lacks is marked NEW. The shaders are `examples/shaders/depth*`.
 //!
 //! `cargo run --example depth` writes `depth.png`.

@@ -1,9 +1,9 @@
-//! Lesson 3 of 3: a compare sampler turns the depth map into a shadow.
+//! Lesson 3 of 4: a compare sampler turns the depth map into a shadow.
 //! What lesson 2 lacks is marked NEW. The shaders are `examples/shaders/shadow*`.
 //!
 //! `cargo run --example shadow` writes `shadow.png`.
 
-mod common;
+pub(crate) mod common;
 
 use common::{ATTRIBUTES, BINDINGS, SIZE};
 use gobo::ash::vk::{self, ImageUsageFlags as Usage};
@@ -21,7 +21,7 @@ fn main() -> gobo::Result<()> {
     common::run("shadow", draw)
 }
 
-fn draw(options: &GpuOptions) -> gobo::Result<Vec<u8>> {
+pub(crate) fn draw(options: &GpuOptions) -> gobo::Result<Vec<u8>> {
     let gpu = Gpu::new(options)?;
     let triangles = common::triangles();
     let vertices = Buffer::with_data(&gpu, "vertices", vk::BufferUsageFlags::VERTEX_BUFFER, &triangles)?;
@@ -92,7 +92,13 @@ unsafe fn depth_pass(commands: &Commands, map: &Image, pipeline: &Pipeline, vert
 ///
 /// # Safety
 /// The set and the vertices are bound.
-unsafe fn forward_pass(commands: &Commands, picture: &Image, depth: &Image, pipeline: &Pipeline, vertex_count: u32) {
+pub(crate) unsafe fn forward_pass(
+    commands: &Commands,
+    picture: &Image,
+    depth: &Image,
+    pipeline: &Pipeline,
+    vertex_count: u32,
+) {
     let colors = [vk::RenderingAttachmentInfo::default()
         .image_view(picture.view)
         .image_layout(vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL)

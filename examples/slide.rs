@@ -1,4 +1,4 @@
-//! Lesson 1 of 3: a projected slide. It passes straight through the cube, since nothing yet knows
+//! Lesson 1 of 4: a projected slide. It passes straight through the cube, since nothing yet knows
 //! what the projector can see. The shaders are `examples/shaders/slide.*`.
 //!
 //! `cargo run --example slide` writes `slide.png`.

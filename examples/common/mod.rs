@@ -1,4 +1,4 @@
-//! What the three lessons draw: a cube over a floor, a camera and a projector. There is no
+//! What the short lessons draw: a cube over a floor, a camera and a projector. There is no
 //! rendering here.
 
 use gobo::ash::vk;
@@ -41,8 +41,10 @@ pub fn camera() -> DMat4 {
     view_projection(dvec3(4.0, 4.0, 6.0), 35.0, f64::from(SIZE.x) / f64::from(SIZE.y))
 }
 
+pub const PROJECTOR_POSITION: DVec3 = dvec3(-3.0, 5.0, 2.0);
+
 pub fn projector() -> DMat4 {
-    view_projection(dvec3(-3.0, 5.0, 2.0), 36.0, 1.0)
+    view_projection(PROJECTOR_POSITION, 36.0, 1.0)
 }
 
 /// Runs a lesson and saves its pixels. The arguments are `[OUT.png] [--validate]`.

@@ -28,7 +28,7 @@ fn run(rig: &Rig, name: &str) -> gobo::Picture {
 #[test]
 fn each_lesson_adds_its_idea() {
     let rig = Rig::new();
-    let [slide, depth, shadow] = ["slide", "depth", "shadow"].map(|name| run(&rig, name));
+    let [slide, depth, shadow, rays] = ["slide", "depth", "shadow", "rays"].map(|name| run(&rig, name));
     // From the projector at (-3, 5, 2), the cube's centre hides the first of these.
     let red_at = |picture: &gobo::Picture| {
         [[0.947, 0.0, -0.632], [0.9, 0.0, 0.9], [-2.0, 0.0, 2.5]]
@@ -40,6 +40,8 @@ fn each_lesson_adds_its_idea() {
     };
     assert!(near(red_at(&slide), [lit, lit, unlit]), "{:?}", red_at(&slide));
     assert!(near(red_at(&shadow), [unlit, lit, unlit]), "{:?}", red_at(&shadow));
+    assert!(percent_differing(&rays, &shadow, 8) < 1.0, "a ray finds the same shadow as the map");
+    assert_eq!(rays != shadow, rig.gpu().acceleration_structures().is_some(), "the map stands in only where it must");
     let [hidden, open, outside] = red_at(&depth);
     assert!(outside < hidden && hidden + 20 < open, "the hidden floor has the cube's smaller depth");
 }
