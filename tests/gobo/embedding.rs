@@ -21,7 +21,7 @@ unsafe extern "system" fn note(
 
 /// Makes a device with only what gobo requires, and destroys it after `test`. Validation then reports any object
 /// that gobo has left behind, and would report a device that it had destroyed.
-fn on_own_device(test: impl FnOnce(ExistingDevice, &ash::Device, vk::Queue)) {
+pub fn on_own_device(test: impl FnOnce(ExistingDevice, &ash::Device, vk::Queue)) {
     use vk::{DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Type};
     let log: Mutex<Vec<String>> = Mutex::default();
     let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_3);

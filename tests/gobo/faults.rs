@@ -54,7 +54,7 @@ fn verify_counts_a_line_of_light_in_a_corner() {
 }
 
 /// Six planes, whose edges only just meet.
-const THIN_ROOM: &str = "
+pub const THIN_ROOM: &str = "
     object = [
         { shape = 'plane', scale = 4, copies = 2, step = [0, 3, 0] },
         { shape = 'plane', scale = [4, 1, 3], rotation = [90, 0, 0], position = [0, 1.5, -2], copies = 2, step = [0, 0, 4] },

@@ -28,6 +28,7 @@ mod movies;
 mod obj;
 mod pictures;
 mod projecting;
+mod rays;
 mod renderdoc;
 mod scans;
 mod scene_file;

@@ -94,7 +94,9 @@ fn each_known_kind_of_fault_is_absent() {
 fn every_filter_is_right_for_every_kind_of_light() {
     let mut rig = Rig::new();
     let scene = stage(&rig, "[3, 5, 5]", SPOT, SOLIDS);
-    let filters = names_offered("[[light]]\nkind = 'spot'\nfilter = '?'");
+    let mut filters = names_offered("[[light]]\nkind = 'spot'\nfilter = '?'");
+    // A software driver is slow at many rays, and these have tests of their own.
+    filters.retain(|filter| filter != "rays" && filter != "hybrid");
     assert!(filters.len() >= 7, "{filters:?}");
     for kind in ["projector", "spot", "sun", "point"] {
         for filter in &filters {
