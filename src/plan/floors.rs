@@ -4,16 +4,17 @@
 
 use super::draw_lists::{DrawList, ListKind};
 use super::draws::Draw;
+use super::lighting::LightFeatures;
 use super::lights::LightPlan;
+use super::options::PlanOptions;
 use super::reach::Scissor;
 use crate::projection::bounds::{Plane, Rect};
 use crate::projection::fitted_view::FittedView;
 use crate::projection::frustum::Frustum;
 use crate::projection::scene_bounds::SceneBounds;
 use crate::scene::Scene;
-use crate::scene::filter::ShadowFilter;
 use crate::scene::geometry::{Geometry, Placement};
-use glam::{DVec2, DVec3, UVec2};
+use glam::{DVec2, DVec3};
 
 /// Past this many, casters are not traced one by one: their shadows would cover the map anyway.
 const MOST_TRACED_CASTERS: usize = 16;
@@ -51,15 +52,15 @@ pub fn cut_floors(
     placement: &Placement,
     bounds: &SceneBounds<'_>,
     lights: &[LightPlan],
-    size: UVec2,
+    options: &PlanOptions<'_>,
 ) -> Vec<DrawList> {
-    let floors = floors(scene);
+    let (floors, size) = (floors(scene), options.size);
     let least_saving = LEAST_SAVING * size.as_dvec2().element_product();
     let mut cut = Vec::new();
     for list in lists {
         // A light that is all rays has no map, to tell where its shadows fall.
-        let has_shadow =
-            list.kind.light.is_some_and(|light| light.has_shadow() && light.tracing != Some(ShadowFilter::Rays));
+        let has_map = list.light.is_some_and(|light| !options.lighting.needs_no_map(scene, light));
+        let has_shadow = has_map && list.kind.light.is_some_and(LightFeatures::has_shadow);
         let Some(light) = list.light.filter(|_| has_shadow && list.scissor.pixels() >= least_saving) else {
             cut.push(list);
             continue;

@@ -120,7 +120,7 @@ impl Planner {
         let (mut lists, layers) =
             draw_lists::draw_lists(scene, &bounds, &lights, options.lighting, options.size, &mut draws);
         if options.lighting.may_cut_floors {
-            lists = floors::cut_floors(lists, scene, placement, &bounds, &lights, options.size);
+            lists = floors::cut_floors(lists, scene, placement, &bounds, &lights, options);
         }
         let panes = draws
             .blended

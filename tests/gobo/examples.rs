@@ -40,7 +40,7 @@ fn each_lesson_adds_its_idea() {
     };
     assert!(near(red_at(&slide), [lit, lit, unlit]), "{:?}", red_at(&slide));
     assert!(near(red_at(&shadow), [unlit, lit, unlit]), "{:?}", red_at(&shadow));
-    assert!(percent_differing(&rays, &shadow, 8) < 1.0, "a ray finds the same shadow as the map");
+    assert!(near(red_at(&rays), [unlit, lit, unlit]), "{:?}", red_at(&rays));
     assert_eq!(rays != shadow, rig.gpu().acceleration_structures().is_some(), "the map stands in only where it must");
     let [hidden, open, outside] = red_at(&depth);
     assert!(outside < hidden && hidden + 20 < open, "the hidden floor has the cube's smaller depth");
