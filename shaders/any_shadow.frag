@@ -1,6 +1,6 @@
 #version 450
 // In place of forward.frag, for a shadow with cascades, a cube, another filter, or glass to tint it,
-// and for a projector whose lens distorts.
+// and for a projector whose lens distorts, or that has lumens.
 // A driver reads all the code that a shader can reach before it folds the constants, so with these
 // in forward.frag every pipeline would be slower to make.
 
@@ -15,7 +15,7 @@
 #include "include/lookup.glsl"
 #include "include/views.glsl" // anyShadow
 #include "glass/lookup.glsl" // tint
-#include "lens/light.glsl" // throughLightLens
+#include "lens/light.glsl" // throughLightLens, lumenGain
 
 layout(location = 0) out vec4 outColor;
 
@@ -26,7 +26,7 @@ void main() {
 
     vec3 toLight = directionToLight(surface);
     vec4 beamCoord = throughLightLens(vBeamCoord);
-    vec3 arriving = light.color * fading(beamCoord, surface.position);
+    vec3 arriving = light.color * fading(beamCoord, surface.position) * lumenGain(vBeamCoord, surface.position);
     if (HAS_SLIDE) arriving *= slide(beamCoord);
     if (inBeam(beamCoord, surface.position) && !isTurnedAway(surface, toLight)) {
         if (HAS_SHADOW) arriving *= anyShadow(surface, toLight, gl_FragCoord.xy);

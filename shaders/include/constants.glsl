@@ -35,6 +35,7 @@ layout(constant_id = 25) const bool HAS_CASCADES = false; // finer views near th
 layout(constant_id = 26) const bool HAS_TINT = false; // there is glass in the scene
 layout(constant_id = 27) const bool HAS_CONTACT = false; // contact shadows
 layout(constant_id = 28) const bool DISTORTED = false; // by a calibrated lens
+layout(constant_id = 29) const bool HAS_LUMENS = false; // a projector in real units
 
 const bool HAS_BEAM = LIGHT_KIND == PROJECTOR || LIGHT_KIND == SPOT;
 const bool HAS_SHADOW = SHADOW_VIEWS != NO_VIEW;

@@ -14,7 +14,7 @@ void main() {
 
     vec3 toLight = directionToLight(surface);
     vec4 beamCoord = throughLightLens(vBeamCoord);
-    vec3 arriving = light.color * fading(beamCoord, surface.position);
+    vec3 arriving = light.color * fading(beamCoord, surface.position) * lumenGain(vBeamCoord, surface.position);
     if (HAS_SLIDE) arriving *= slide(beamCoord);
     // Rays are dear, so none is cast for a hole.
     if (isHole()) discard;

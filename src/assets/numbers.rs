@@ -6,8 +6,8 @@ use image::codecs::openexr::OpenExrEncoder;
 use image::{ExtendedColorType, ImageEncoder};
 use std::path::Path;
 
-/// A view's own numbers, top row first: one to a pixel for `depth` and `visibility`, and for any other view
-/// its red, green and blue in linear light, before tone mapping.
+/// A view's own numbers, top row first: one to a pixel for `depth`, `visibility`, `lux`, `pixel-size` and `overlap`,
+/// and for any other view its red, green and blue in linear light, before tone mapping.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Numbers {
     pub(crate) size: UVec2,

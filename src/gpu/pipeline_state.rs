@@ -21,6 +21,8 @@ pub enum Blend {
     AddColor,
     /// The colours are multiplied, and the greater alpha is kept.
     Multiply,
+    /// The colours are added, and the greater alpha is kept.
+    AddMax,
 }
 
 impl Blend {
@@ -33,7 +35,7 @@ impl Blend {
             Self::OverColor => (Factor::ONE, Factor::ZERO, Factor::ONE_MINUS_SRC_ALPHA),
             Self::Add => (Factor::ONE, Factor::ZERO, Factor::ONE),
             Self::Mix => (Factor::CONSTANT_COLOR, Factor::CONSTANT_COLOR, Factor::ONE_MINUS_CONSTANT_COLOR),
-            Self::AddColor => (Factor::ONE, Factor::ONE, Factor::ONE),
+            Self::AddColor | Self::AddMax => (Factor::ONE, Factor::ONE, Factor::ONE),
             Self::Multiply => (Factor::ZERO, Factor::ONE, Factor::SRC_COLOR),
         };
         vk::PipelineColorBlendAttachmentState::default()
@@ -43,7 +45,11 @@ impl Blend {
             .dst_color_blend_factor(destination)
             .src_alpha_blend_factor(source_alpha)
             .dst_alpha_blend_factor(if self == Self::AddColor { Factor::ZERO } else { destination })
-            .alpha_blend_op(if self == Self::Multiply { vk::BlendOp::MAX } else { vk::BlendOp::ADD })
+            .alpha_blend_op(if matches!(self, Self::Multiply | Self::AddMax) {
+                vk::BlendOp::MAX
+            } else {
+                vk::BlendOp::ADD
+            })
     }
 }
 

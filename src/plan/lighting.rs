@@ -59,6 +59,7 @@ pub struct LightFeatures {
     pub kind: LightKind,
     pub has_slide: bool,
     pub is_distorted: bool,
+    pub has_lumens: bool,
     /// With distance.
     pub fades: bool,
     pub split: ShadowSplit,
@@ -75,6 +76,7 @@ impl LightFeatures {
         let features = Self {
             kind: light.settings.kind,
             is_distorted: light.is_distorted(),
+            has_lumens: light.lumens().is_some(),
             has_slide: light.slide.is_some(),
             fades: light.falls_off(scene.description.render.shading) || light.range().is_some(),
             split: light.shadow_split(),
@@ -91,9 +93,10 @@ impl LightFeatures {
         self.split != ShadowSplit::None
     }
 
-    /// Whether it is a pinhole whose shadow, if it has one, is a single view with the default filter and no tint.
+    /// Whether it is a pinhole, with no `lumens`, whose shadow, if it has one, is a single view with the default filter and no tint.
     pub fn is_basic(self) -> bool {
         !self.is_distorted
+            && !self.has_lumens
             && self.split != ShadowSplit::Cube
             && !self.has_cascades
             && self.filter == ShadowFilter::Pcf

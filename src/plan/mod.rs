@@ -55,8 +55,8 @@ pub struct FramePlan {
     pub bends: Vec<Bend>,
     /// If not, as in a pause, the vertex buffers are already bent so.
     pub has_new_bends: bool,
-    /// For the view `depth`: what its colours span.
-    pub shown_depths: Option<DepthRange>,
+    /// For a view in false colour: what its colours span.
+    pub shown_range: Option<DepthRange>,
 }
 
 /// What planning keeps from frame to frame, while the atlas stays the same.
@@ -140,7 +140,9 @@ impl Planner {
             caster_instances: casters.instances,
             bends: placement.bends.clone(),
             has_new_bends: placement.bends != self.bends || !options.reuses_shadows,
-            shown_depths: (scene.description.render.view == View::Depth).then(|| camera::shown_depths(&bounds)),
+            shown_range: (scene.description.render.view == View::Depth)
+                .then(|| camera::shown_depths(&bounds))
+                .or(scene.coverage_range()),
         }
     }
 

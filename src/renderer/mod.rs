@@ -75,8 +75,8 @@ pub(crate) struct Stats {
     /// Whether a light that is no sun had cascades, or would have liked them.
     pub wants_cascades: bool,
     pub atlas_size: UVec2,
-    /// What the false colours of the view `depth` span.
-    pub shown_depths: Option<DepthRange>,
+    /// What the false colours of the view span, if it has any.
+    pub shown_range: Option<DepthRange>,
     /// The chosen light's: its beam's, and then each shadow view's.
     pub texture_matrices: Vec<DMat4>,
 }
@@ -291,7 +291,7 @@ impl Stats {
             cpu: Duration::ZERO,
             wants_cascades: plan.lights.iter().any(|light| light.wants_cascades),
             atlas_size,
-            shown_depths: plan.shown_depths,
+            shown_range: plan.shown_range,
             texture_matrices,
         }
     }

@@ -52,7 +52,8 @@ impl Renderer {
             FrameOptions { format, wants_numbers: true, ..FrameOptions::still(scene, size, time) },
             0,
         )?;
-        let channels = if matches!(scene.description.render.view, View::Depth | View::Visibility) { 1 } else { 3 };
+        let view = scene.description.render.view;
+        let channels = if matches!(view, View::Depth | View::Visibility) || view.shows_coverage() { 1 } else { 3 };
         let pixels = self.bytes_of(&drawn)?.as_chunks::<16>().0.iter();
         let values = pixels.flat_map(|pixel| &pixel.as_chunks().0[..channels]).map(|&bytes| f32::from_ne_bytes(bytes));
         Ok(Numbers { size, channels, values: values.collect() })
@@ -73,12 +74,8 @@ impl Renderer {
             *readback = Some(Buffer::new(&self.gpu, &name, bytes, vk::BufferUsageFlags::TRANSFER_DST, Place::Host)?);
         }
         let prepared = self.prepare(scene, options)?;
-        let unread = Unread {
-            frame: self.recorder.next_frame(),
-            buffer,
-            size: picture.size,
-            legend: prepared.plan.shown_depths,
-        };
+        let unread =
+            Unread { frame: self.recorder.next_frame(), buffer, size: picture.size, legend: prepared.plan.shown_range };
         // SAFETY: the picture has the frame's size and format, the buffer holds it, and both are replaced only after a wait.
         unsafe {
             self.record(scene, &prepared, &picture);

@@ -21,5 +21,6 @@ pub const SCENES: &[(&str, &str)] = &scenes![
     "courtyard",
     "haze",
     "glass",
-    "still-life"
+    "still-life",
+    "facade"
 ];

@@ -35,6 +35,12 @@ choices! {
         Depth = "depth",
         /// Where the light cast rays.
         Rays = "rays",
+        /// The illuminance from all projectors that have `lumens`.
+        Lux = "lux",
+        /// The side of the finest projector's pixel, where it lands.
+        PixelSize = "pixel-size",
+        /// How many projectors reach each point.
+        Overlap = "overlap",
     }
     /// How surfaces reflect light.
     #[non_exhaustive]
@@ -101,6 +107,11 @@ impl View {
         matches!(self, Self::Final | Self::Unshadowed | Self::LightEye)
     }
 
+    /// Whether it is about all the projectors together.
+    pub(crate) fn shows_coverage(self) -> bool {
+        matches!(self, Self::Lux | Self::PixelSize | Self::Overlap)
+    }
+
     pub(crate) fn needs_a_light(self) -> bool {
         !matches!(self, Self::Final | Self::Unshadowed | Self::Depth)
     }
@@ -125,6 +136,9 @@ impl View {
             Self::Haze => "The light that the air scatters toward the eye, from every light, and nothing else",
             Self::Depth => "Distance along the camera's axis, in false colour: yellow is near, and blue is far",
             Self::Rays => "Orange is where the light cast a ray, and grey is where it needed none",
+            Self::Lux => "Illuminance in lux, from all projectors that have `lumens`; grey is unlit",
+            Self::PixelSize => "The side of the finest projector's pixel where it lands, in units of length",
+            Self::Overlap => "How many projectors reach each point: yellow is one, and grey is none",
             Self::Footprint => {
                 "Texels against pixels: blue is magnified, green matched, red minified, yellow stretched"
             }

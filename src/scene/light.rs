@@ -150,7 +150,21 @@ impl ResolvedLight {
 
     /// Whether the inverse-square law applies.
     pub fn falls_off(&self, shading: Shading) -> bool {
-        self.settings.kind != LightKind::Sun && self.settings.falloff.unwrap_or(shading == Shading::Pbr)
+        let is_asked = self.settings.falloff.unwrap_or(shading == Shading::Pbr);
+        self.settings.kind != LightKind::Sun && (is_asked || self.lumens().is_some())
+    }
+
+    pub fn is_projector(&self) -> bool {
+        self.settings.kind == LightKind::Projector
+    }
+
+    pub fn lumens(&self) -> Option<f64> {
+        self.settings.lumens.filter(|_| self.is_projector())
+    }
+
+    /// That of its image, on a screen one unit away.
+    pub fn image_area(&self) -> f64 {
+        self.lens.image.window.size().element_product()
     }
 
     pub fn range(&self) -> Option<f64> {
@@ -237,12 +251,14 @@ impl ResolvedLight {
     }
 }
 
-/// By `fov`, `aspect` and `shift`.
+/// By `fov` or `throw_ratio`, `aspect` and `shift`.
 fn window_of(settings: &Light, slide: Option<&Slide>) -> Rect {
     let half_height = (settings.fov.to_radians() / 2.0).tan();
     match settings.kind {
         LightKind::Projector => {
-            let half_size = dvec2(aspect_of(settings, slide), 1.0) * half_height;
+            let aspect = aspect_of(settings, slide);
+            let half_size =
+                dvec2(aspect, 1.0) * settings.throw_ratio.map_or(half_height, |ratio| 0.5 / (ratio * aspect));
             Rect::around(settings.shift * half_size * 2.0, half_size)
         }
         LightKind::Spot => Rect::around(DVec2::ZERO, DVec2::splat(half_height)),
@@ -253,7 +269,13 @@ fn window_of(settings: &Light, slide: Option<&Slide>) -> Rect {
 /// A projector's width over its height, where it has no `focal`.
 pub fn aspect_of(settings: &Light, slide: Option<&Slide>) -> f64 {
     let of_pixels = settings.pixels.map(|pixels| f64::from(pixels.x) / f64::from(pixels.y));
-    settings.aspect.or(of_pixels).or(slide.map(|slide| slide.picture.aspect())).unwrap_or(1.0)
+    // A data sheet's projector has square pixels.
+    of_pixels
+        .filter(|_| settings.throw_ratio.is_some())
+        .or(settings.aspect)
+        .or(of_pixels)
+        .or(slide.map(|slide| slide.picture.aspect()))
+        .unwrap_or(1.0)
 }
 
 /// How far away what a light shines on is. A target may only give a direction, so it is held

@@ -13,6 +13,7 @@ pub(crate) mod light;
 pub(crate) mod motion;
 mod moves;
 pub(crate) mod open;
+mod photometry;
 mod photos;
 pub(crate) mod revision;
 mod save;

@@ -43,7 +43,7 @@ impl Pass for DepthPass {
     }
 
     unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, picture: &ImageRef) {
-        let DepthRange { near, far } = frame.plan.shown_depths.expect("the plan is for this view");
+        let DepthRange { near, far } = frame.plan.shown_range.expect("the plan is for this view");
         // SAFETY: two floats fit the push constants; the rest is passed on to the caller.
         unsafe {
             frame.layout.push(commands, &dvec2(near, far).as_vec2());

@@ -25,14 +25,14 @@ const BAR: UVec2 = uvec2(120, 4);
 const MARGIN: u32 = 3;
 const WHOLE: UVec2 = uvec2(BAR.x + 2 * MARGIN, BAR.y + 5 + 3 * MARGIN - 1);
 
-/// sRGB, as in shaders/study/distance.frag.
+/// sRGB, as in shaders/study/false_color.glsl.
 pub fn ramp(share: f32) -> [u8; 3] {
     let angles = vec3(3.0, 4.3, 4.0) * share + vec3(-0.5, 0.1, 1.6);
     let color: Vec3 = vec3(0.5, 0.5, 0.45) + vec3(0.5, 0.45, 0.25) * angles.map(f32::cos);
     color.to_array().map(|channel| (255.0 * channel + 0.5) as u8)
 }
 
-/// The depths at the bar's left end, middle and right end.
+/// The numbers at the bar's left end, middle and right end.
 pub fn labels(DepthRange { near, far }: DepthRange) -> [String; 3] {
     [near, (near * far).sqrt(), far].map(|depth| match depth.log10().floor() {
         magnitude @ -2.0..=4.0 => format!("{depth:.*}", (2.0 - magnitude).max(0.0) as usize),

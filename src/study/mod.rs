@@ -2,6 +2,7 @@
 //! the probe. They swap shaders in the frame's own passes, stand in for a pass, or add one over the
 //! same sets. With every key at its default, none of it is made or run.
 
+mod coverage;
 pub mod depth;
 pub mod legend;
 mod outlines;
@@ -17,6 +18,7 @@ use crate::frame::pass::Pass;
 use crate::frame::passes::{forward, layers, shadow, tone_map};
 use crate::frame::pipelines::declared::FramePipelines;
 use crate::frame::pipelines::key::shader;
+use crate::frame::resources::targets::TargetDesc;
 use crate::frame::setup::Setup;
 use crate::gpu::Gpu;
 use crate::plan::lighting::Lighting;
@@ -29,11 +31,17 @@ pub fn setup(gpu: &Gpu, scene: &Scene, options: FrameOptions) -> Setup {
     let render = &scene.description.render;
     let lighting = match render.view {
         View::Depth => Lighting::only(None),
+        view if view.shows_coverage() => Lighting::only(None),
         view if view.is_shaded() => Lighting::all(scene),
         // The other views are about one light.
         _ => Lighting::only(Some(render.light)),
     };
     let mut setup = Setup::new(gpu, scene, options, lighting);
+    if render.view.shows_coverage() {
+        // The projectors are added up as lights are, but with one sample to a pixel, and no blended object.
+        let options = FrameOptions { multisamples_numbers: false, ..options };
+        setup.targets = TargetDesc { has_layers: false, ..TargetDesc::new(gpu, scene, &options, &setup.lens, true) };
+    }
     setup.targets.is_kept |= overlays::are_on(scene);
     // Numbers are taken from the sum of the lights, but half floats are too coarse for a depth.
     setup.targets.is_hdr |= options.wants_numbers && render.view != View::Depth;
@@ -50,6 +58,8 @@ pub fn stand_in(pass: &str, scene: &Scene) -> Option<&'static dyn Pass> {
         shadow::NAME if depth == StoredDepth::Linear => Some(&switches::LinearDepthPass),
         forward::NAME if view == View::ShadowMap => Some(&tiles::ShadowMapPass),
         forward::NAME if view == View::Depth => Some(&depth::DepthPass),
+        forward::NAME if view.shows_coverage() => Some(&coverage::CoveragePass),
+        tone_map::NAME if view.shows_coverage() => Some(&coverage::CoverageViewPass),
         forward::NAME if !view.is_shaded() => Some(&views::InspectPass),
         _ => None,
     }
@@ -63,7 +73,7 @@ pub fn swap_shaders(scene: &Scene, setup: &Setup, pipelines: &mut FramePipelines
     } else {
         views::keep_numbers(scene, pipelines);
     }
-    if setup.options.wants_numbers {
+    if setup.options.wants_numbers && !scene.description.render.view.shows_coverage() {
         // In place of the tone map, the plain mean of each pixel's samples.
         let has_samples = setup.targets.has_msaa() && setup.targets.mean_format.is_none();
         for (_, key) in pipelines.of_pass(tone_map::NAME).graphics_mut() {

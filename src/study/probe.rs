@@ -1,20 +1,21 @@
 //! Reads the numbers behind one pixel, by drawing the scene again into a target of one pixel.
 //! They come back when the frame's slot is next used, so nothing waits for them.
 
+use super::coverage;
 use super::switches::receiver_pipeline;
 use crate::error::Result;
 use crate::frame::context::Frame;
 use crate::frame::pass::Pass;
 use crate::frame::pipelines::declared::{PassPipelines, Purpose};
-use crate::frame::pipelines::key::shader;
+use crate::frame::pipelines::key::{GraphicsKey, shader};
 use crate::frame::setup::Setup;
 use crate::gpu::{Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, Image, ImageRef, ImageUse, Place, Recorder};
 use crate::plan::lighting::LightFeatures;
 use crate::projection::frustum::Frustum;
 use crate::scene::Scene;
-use crate::shared::{FRAME_SET, LIGHT_SET, constant_id};
+use crate::shared::{FRAME_SET, LIGHT_SET, PICTURE_SET, constant_id};
 use ash::vk::{self, AccessFlags2 as Access, ImageUsageFlags as Usage, PipelineStageFlags2 as Stage};
-use glam::{DVec2, DVec3, UVec2, Vec4};
+use glam::{DVec2, DVec3, UVec2, Vec3, Vec4};
 
 pub const NAME: &str = "probe";
 const FORMAT: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
@@ -30,6 +31,8 @@ pub struct Reading {
     /// Which of the light's views covers the point, and the depth that it holds there.
     pub stored: Option<(usize, f32)>,
     pub visibility: f32,
+    /// In a view of coverage, in place of all that: lux, pixel size, and the number of projectors.
+    pub coverage: Option<Vec3>,
 }
 
 #[derive(Default)]
@@ -50,6 +53,7 @@ struct Ray {
     pixel: UVec2,
     /// The pixel's centre, from (0, 0) to (1, 1).
     in_picture: DVec2,
+    is_of_coverage: bool,
 }
 
 struct ProbeTargets {
@@ -67,6 +71,11 @@ impl Pass for ProbePass {
         let mut pipelines = PassPipelines::none();
         if setup.options.probe.is_none() || scene.lights.is_empty() {
             return pipelines;
+        }
+        if scene.description.render.view.shows_coverage() {
+            let mut key = GraphicsKey::fullscreen("probe pipeline", shader!("study/coverage_probe.frag"));
+            (key.colors, key.state.depth_format) = (vec![FORMAT; 2], DEPTH_FORMAT);
+            return PassPipelines::only(key);
         }
         let light = Some(LightFeatures::of(scene, scene.description.render.light).with_cascades());
         for (index, &surface) in scene.geometry.surfaces.iter().enumerate() {
@@ -89,7 +98,13 @@ impl Pass for ProbePass {
         let size = frame.targets.desc.size;
         let pixel = (frame.setup.lens.in_field(place) * size.as_dvec2()).as_uvec2().min(size - 1);
         let in_picture = (pixel.as_dvec2() + 0.5) / size.as_dvec2();
-        self.next = Some(Ray { slot: frame.slot, camera: frame.plan.camera.frustum, pixel, in_picture });
+        self.next = Some(Ray {
+            slot: frame.slot,
+            camera: frame.plan.camera.frustum,
+            pixel,
+            in_picture,
+            is_of_coverage: frame.scene.description.render.view.shows_coverage(),
+        });
         Ok(())
     }
 
@@ -98,7 +113,8 @@ impl Pass for ProbePass {
     }
 
     unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, _picture: &ImageRef) {
-        let (targets, Ray { pixel, .. }) = self.targets.as_ref().zip(self.next).expect("the pass has work");
+        let (targets, Ray { pixel, is_of_coverage, .. }) =
+            self.targets.as_ref().zip(self.next).expect("the pass has work");
         let cleared = vk::RenderingAttachmentInfo::default().load_op(vk::AttachmentLoadOp::CLEAR);
         let color = cleared.image_layout(ImageUse::COLOR_ATTACHMENT.layout).store_op(vk::AttachmentStoreOp::STORE);
         let colors = targets.colors.each_ref().map(|image| color.image_view(image.view));
@@ -131,8 +147,15 @@ impl Pass for ProbePass {
             commands.device().cmd_set_scissor(commands.raw(), 0, &[targets.depth.area()]);
             frame.layout.bind(commands, FRAME_SET, frame.frame_set);
             frame.layout.bind(commands, LIGHT_SET, frame.light_sets[frame.scene.description.render.light]);
-            frame.layout.push(commands, &(pixel.as_vec2() + 0.5));
-            frame.draw_surfaces(commands, &frame.plan.visible, Purpose::Surface);
+            if is_of_coverage {
+                let sums = frame.targets.mean.as_ref().or(frame.targets.light_sum.as_ref());
+                frame.layout.bind(commands, PICTURE_SET, sums.expect("coverage is added up in floats").set);
+                frame.layout.push(commands, &coverage::scale(frame, pixel.as_vec2()));
+                frame.fill_viewport(commands, Purpose::Only);
+            } else {
+                frame.layout.push(commands, &(pixel.as_vec2() + 0.5));
+                frame.draw_surfaces(commands, &frame.plan.visible, Purpose::Surface);
+            }
             commands.device().cmd_end_rendering(commands.raw());
             for (offset, image) in [0, 16].into_iter().zip(&targets.colors) {
                 commands.read_back(image, &targets.results[frame.slot], offset);
@@ -155,9 +178,10 @@ impl ProbePass {
         let [stored_depth, visibility, view, camera_depth] = result.to_array();
         (camera_depth > 0.0).then(|| Reading {
             position: ray.camera.point_at(ray.camera.on_window(ray.in_picture), camera_depth.into()),
-            coord: if coord == Vec4::ZERO { None } else { Some(coord) },
+            coord: if coord == Vec4::ZERO || ray.is_of_coverage { None } else { Some(coord) },
             stored: if view < 0.0 { None } else { Some((view as usize, stored_depth)) },
             visibility,
+            coverage: ray.is_of_coverage.then_some(coord.truncate()),
         })
     }
 }

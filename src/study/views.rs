@@ -20,6 +20,7 @@ use glam::{Vec2, dvec2};
 fn view_number(view: View) -> Option<u32> {
     match view {
         View::Final | View::Unshadowed | View::LightEye | View::ShadowMap | View::Depth => None,
+        View::Lux | View::PixelSize | View::Overlap => None,
         View::StoredDepth => Some(shared::VIEW_STORED_DEPTH),
         View::LightDepth => Some(shared::VIEW_LIGHT_DEPTH),
         View::Compare => Some(shared::VIEW_COMPARE),

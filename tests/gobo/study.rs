@@ -12,7 +12,12 @@ fn every_built_in_scene_draws_every_view() {
     let mut rig = Rig::new();
     for (name, _) in Scene::builtins() {
         let scene = builtin(name);
-        for view in View::all().iter().filter(|&&view| view != View::Haze || ["hall", "haze"].contains(&name)) {
+        let has_something_to_show = |view: &&View| match view {
+            View::Haze => ["hall", "haze"].contains(&name),
+            View::Lux | View::PixelSize | View::Overlap => name == "facade",
+            _ => true,
+        };
+        for view in View::all().iter().filter(has_something_to_show) {
             let picture = rig
                 .renderer()
                 .render(&changed(&scene, &format!("render.view={view} light.0.resolution=128")), 96, 54, 0.0)

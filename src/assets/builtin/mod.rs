@@ -14,8 +14,9 @@ use glam::{Vec2, Vec3};
 
 type Paint = fn(Vec2) -> Vec3;
 
-const PICTURES: [(&str, (u32, Paint)); 9] = [
+const PICTURES: [(&str, (u32, Paint)); 10] = [
     ("stained-glass", (1024, slides::stained_glass)),
+    ("ribbons", (1024, slides::ribbons)),
     ("smiley", (512, slides::smiley)),
     ("falloff", (512, slides::falloff)),
     ("test-card", (256, slides::test_card)),

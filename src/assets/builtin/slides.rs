@@ -12,6 +12,18 @@ const SKY: Vec3 = vec3(0.35, 0.78, 1.0);
 const COBALT: Vec3 = vec3(0.18, 0.36, 1.0);
 const VIOLET: Vec3 = vec3(0.68, 0.28, 0.95);
 
+/// Wavy bands, from a night sky down to a sunset. It fills the whole image, whatever shape that is stretched to.
+pub fn ribbons(at: Vec2) -> Vec3 {
+    const BANDS: [Vec3; 7] = [COBALT, SKY, COBALT, VIOLET, RUBY, AMBER, GOLD];
+    let mut color = BANDS[0];
+    for (band, &below) in (1_u8..).zip(&BANDS[1..]) {
+        let place = f32::from(band) / BANDS.len() as f32;
+        let depth = at.y - place - 0.045 * (TAU * (1.5 * at.x + 0.9 * place)).sin();
+        color = color.lerp(below.lerp(Vec3::ONE, 0.35 * (-25.0 * depth.max(0.0)).exp()), inside(-depth));
+    }
+    color
+}
+
 /// A rose window: twelve petals round a rosette, and a roundel between each pair.
 pub fn stained_glass(at: Vec2) -> Vec3 {
     const SECTOR: f32 = TAU / 12.0;

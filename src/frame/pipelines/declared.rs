@@ -18,6 +18,8 @@ pub enum Purpose {
     Surface(usize),
     /// It draws such a surface in one kind of draw list.
     List(ListKind, usize),
+    /// It draws such a surface under one kind of light, or none, outside the draw lists.
+    Receiver(Option<LightFeatures>, usize),
     /// It draws one kind of light.
     Light(LightFeatures),
 }

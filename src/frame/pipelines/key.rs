@@ -188,6 +188,7 @@ impl Constants {
         self.set(constant_id::LIGHT_KIND, kind);
         self.set(constant_id::HAS_SLIDE, light.is_some_and(|light| light.has_slide));
         self.set(constant_id::DISTORTED, light.is_some_and(|light| light.is_distorted));
+        self.set(constant_id::HAS_LUMENS, light.is_some_and(|light| light.has_lumens));
         self.set(constant_id::FADES, light.is_some_and(|light| light.fades));
         self.set(constant_id::SHADOW_VIEWS, views);
         self.set(constant_id::HAS_CASCADES, light.is_some_and(|light| light.has_cascades));

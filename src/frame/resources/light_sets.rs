@@ -10,7 +10,6 @@ use crate::plan::lights::{LightPlan, ShadowView};
 use crate::projection::fitted_view::F32_ERROR;
 use crate::projection::frustum::{DepthRange, Projection};
 use crate::scene::Scene;
-use crate::scene::description::RenderSettings;
 use crate::scene::light::ResolvedLight;
 use crate::shared::MAX_VIEWS_PER_LIGHT;
 use ash::vk;
@@ -58,7 +57,7 @@ impl LightSets {
     pub fn write(&mut self, scene: &Scene, plan: &FramePlan, atlas_size: UVec2) {
         let blocks = self.uniforms.mapped().chunks_mut(self.stride);
         for ((light, planned), block) in scene.lights.iter().zip(&plan.lights).zip(blocks) {
-            let uniforms = LightUniforms::new(light, planned, &plan.camera, &scene.description.render, atlas_size);
+            let uniforms = LightUniforms::new(scene, light, planned, &plan.camera, atlas_size);
             block[..size_of::<LightUniforms>()].copy_from_slice(bytemuck::bytes_of(&uniforms));
             let lens = LensUniforms::new(&planned.lens);
             block[self.lens_offset..][..size_of::<LensUniforms>()].copy_from_slice(bytemuck::bytes_of(&lens));
@@ -102,14 +101,8 @@ pub struct ViewUniforms {
 }
 
 impl LightUniforms {
-    fn new(
-        light: &ResolvedLight,
-        plan: &LightPlan,
-        camera: &CameraPlan,
-        render: &RenderSettings,
-        atlas_size: UVec2,
-    ) -> Self {
-        let (settings, pose) = (&light.settings, plan.source);
+    fn new(scene: &Scene, light: &ResolvedLight, plan: &LightPlan, camera: &CameraPlan, atlas_size: UVec2) -> Self {
+        let (settings, render, pose) = (&light.settings, &scene.description.render, plan.source);
         let position = match plan.beam.projection {
             Projection::Perspective => (pose.position - camera.frustum.pose.position).extend(1.0),
             Projection::Orthographic => -pose.forward.extend(0.0),
@@ -122,7 +115,7 @@ impl LightUniforms {
         Self {
             beam_matrix: camera.for_shaders(plan.beam_matrix),
             position: position.as_vec4(),
-            color: (settings.color.0 * settings.intensity * render.exposure).as_vec3(),
+            color: (settings.color.0 * scene.intensity_of(light) * render.exposure).as_vec3(),
             throw_squared: if light.falls_off(render.shading) { light.throw.powi(2) as f32 } else { 0.0 },
             cone: light.soft_edge().as_vec2(),
             inverse_range: light.range().map_or(0.0, f64::recip) as f32,

@@ -74,3 +74,25 @@ fn in_a_noisy_penumbra_it_reads_what_the_pixel_shows() {
         }
     });
 }
+
+#[test]
+fn in_a_view_of_coverage_it_reads_lux_and_pixel_size() {
+    validated(|gpu| {
+        let (mut renderer, mut scene) = (Renderer::on(gpu).unwrap(), Scene::from_toml(CARD, ".").unwrap());
+        // From 10 up, the image is 5 by 5.
+        let projector = [
+            ("kind", "projector"),
+            ("shadow", "false"),
+            ("throw_ratio", "2"),
+            ("pixels", "500,500"),
+            ("lumens", "2500"),
+        ];
+        for (key, value) in projector {
+            scene.set(&format!("light.0.{key}"), value).unwrap();
+        }
+        scene.set("render.view", "lux").unwrap();
+        let reading = probe(&mut renderer, &scene, CENTER);
+        assert!((reading.coverage.unwrap() / glam::vec3(100.0, 0.01, 1.0)).abs_diff_eq(glam::Vec3::ONE, 0.005));
+        assert!(reading.position.length() < 0.02, "{reading:?}");
+    });
+}

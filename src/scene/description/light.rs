@@ -37,6 +37,10 @@ pub struct Light {
     pub aspect: Option<f64>,
     /// A projector's lens shift, right and up, in picture widths and heights.
     pub shift: DVec2,
+    /// A projector's distance over its image's width, as its data sheet gives it, in place of `fov`.
+    pub throw_ratio: Option<f64>,
+    /// A projector's light output, spread evenly over its pixels. A unit of length is then a metre.
+    pub lumens: Option<f64>,
     /// The width and height of a calibrated projector's image. A slide of any other size is scaled to it.
     /// These keys follow OpenCV: x is right, y is down, z is forward, and the first pixel's centre is (0, 0).
     pub pixels: Option<UVec2>,
@@ -109,6 +113,8 @@ impl Default for Light {
             slide: None,
             aspect: None,
             shift: DVec2::ZERO,
+            throw_ratio: None,
+            lumens: None,
             pixels: None,
             focal: None,
             center: None,

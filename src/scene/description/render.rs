@@ -32,6 +32,9 @@ pub struct RenderSettings {
     pub background: Color,
     /// Multiplies all light.
     pub exposure: f64,
+    /// The illuminance at which a projector with `lumens` turns a white surface white. The default is the
+    /// most that any of them gives at its `throw`.
+    pub white_lux: Option<f64>,
     /// The share of light that the air scatters in one unit of length.
     pub haze: f64,
     /// From -0.99 to 0.99: how much of that light goes onward.
@@ -58,6 +61,7 @@ impl Default for RenderSettings {
             environment_intensity: 1.0,
             background: Color(dvec3(0.010, 0.012, 0.018)),
             exposure: 1.0,
+            white_lux: None,
             haze: 0.0,
             haze_forward: 0.0,
             view: View::Final,

@@ -47,6 +47,7 @@ fn render_keys(render: &RenderSettings, lights: usize) -> Checked {
     within(".environment_intensity", [render.environment_intensity], BRIGHTNESS)?;
     within(".background", render.background.0.to_array(), 0.0..=1.0)?;
     within(".exposure", [render.exposure], BRIGHTNESS)?;
+    within(".white_lux", render.white_lux, 1e-3..=1e9)?;
     within(".haze", [render.haze], 0.0..=LARGEST_LENGTH)?;
     within(".haze_forward", [render.haze_forward], -0.99..=0.99)?;
     within(".time", [render.time], -1e9..=1e9)?;
@@ -71,6 +72,8 @@ fn light_keys(light: &Light) -> Checked {
     within(".fov", [light.fov], FOV)?;
     within(".inner_fov", light.inner_fov, 0.0..=179.0)?;
     within(".aspect", light.aspect, 0.001..=1000.0)?;
+    within(".throw_ratio", light.throw_ratio, 0.01..=1000.0)?;
+    within(".lumens", light.lumens, 1e-3..=1e9)?;
     within(".shift", light.shift.to_array(), -10.0..=10.0)?;
     within(".color", light.color.0.to_array(), BRIGHTNESS)?;
     within(".intensity", [light.intensity], BRIGHTNESS)?;

@@ -107,7 +107,7 @@ impl Panel {
                 .anchor(Align2::CENTER_CENTER, Vec2::ZERO)
                 .auto_sized()
                 .show(ui, help);
-            messages(ui, session, &self.progress, display.renderer.stats.shown_depths);
+            messages(ui, session, &self.progress, display.renderer.stats.shown_range);
         });
         self.input(&display.window).handle_platform_output(&display.window, output.platform_output);
         self.overlay.primitives = self.context.tessellate(output.shapes, output.pixels_per_point);
@@ -156,7 +156,7 @@ fn help(ui: &mut Ui) {
     });
 }
 
-fn messages(context: &Context, session: &mut Session, progress: &[String], shown_depths: Option<DepthRange>) {
+fn messages(context: &Context, session: &mut Session, progress: &[String], shown_range: Option<DepthRange>) {
     session.notice.take_if(|(_, since)| since.elapsed() > Duration::from_secs(5));
     let view = session.scene.description.render.view;
     if view == View::Final && progress.is_empty() && session.notice.is_none() && session.error.is_none() {
@@ -183,7 +183,7 @@ fn messages(context: &Context, session: &mut Session, progress: &[String], shown
             if view != View::Final {
                 ui.strong(format!("{view}: {}", view.caption()));
             }
-            if let Some(depths) = shown_depths {
+            if let Some(depths) = shown_range {
                 ui.horizontal(|ui| {
                     for (share, label) in [0.0, 0.5, 1.0].into_iter().zip(legend::labels(depths)) {
                         let [red, green, blue] = legend::ramp(share);

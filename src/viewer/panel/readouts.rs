@@ -61,10 +61,17 @@ fn matrix(ui: &mut Ui, meaning: &str, matrix: &DMat4) {
 
 fn probe(ui: &mut Ui, reading: Option<Reading>, depth: StoredDepth) {
     // Always six lines, so that what is below holds still.
-    let Some(Reading { coord, stored, visibility, .. }) = reading else {
+    let Some(Reading { coord, stored, visibility, coverage, .. }) = reading else {
         ui.monospace("Point at the scene.\n\n\n\n\n");
         return;
     };
+    if let Some([lux, pixel, count]) = coverage.map(|coverage| coverage.to_array()) {
+        ui.monospace(format!(
+            "illuminance {lux:9.1} lux\npixel size  {:9.2} mm\nprojectors  {count:9.0}\n\n\n",
+            1e3 * pixel
+        ));
+        return;
+    }
     let stored = match (stored, depth) {
         (Some((_, 0.0)), _) => "far: no caster here".into(),
         (Some((_, stored)), StoredDepth::Projective) => format!("{stored:.6} (1 is near)"),

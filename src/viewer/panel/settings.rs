@@ -197,12 +197,16 @@ fn beam(ui: &mut Ui, settings: &mut Light, light: &ResolvedLight) {
     }
     if light.has_beam() {
         row(ui, "target", |ui| optional(&mut settings.target, light.target, |at| point(ui, at, light.throw / 200.0)));
-        row(ui, "fov", |ui| ui.add(slider(&mut settings.fov, 1.0, 179.0)));
+        match settings.throw_ratio.as_mut().filter(|_| light.is_projector()) {
+            Some(ratio) => row(ui, "throw ratio", |ui| ui.add(slider(ratio, 0.2, 6.0))),
+            None => row(ui, "fov", |ui| ui.add(slider(&mut settings.fov, 1.0, 179.0))),
+        }
         row(ui, "roll", |ui| ui.add(slider(&mut settings.roll, -180.0, 180.0)));
     }
     if settings.kind == LightKind::Projector {
         row(ui, "shift x", |ui| ui.add(slider(&mut settings.shift.x, -1.0, 1.0)));
         row(ui, "shift y", |ui| ui.add(slider(&mut settings.shift.y, -1.0, 1.0)));
+        row(ui, "lumens", |ui| optional(&mut settings.lumens, 5000.0, |lumens| ui.add(slider(lumens, 100.0, 40000.0))));
     }
     row(ui, "intensity", |ui| ui.add(slider(&mut settings.intensity, 0.0, 5.0)));
     row(ui, "color", |ui| {

@@ -1,0 +1,29 @@
+#version 450
+// What one projector does for a surface. Blending adds up the first three numbers, and keeps the greatest of the fourth.
+// They are half floats, so each is measured against what is typical of the scene.
+
+#include "study/switches.glsl"
+
+layout(push_constant) uniform Projector {
+    float luxAtOneMetre; // over the typical lux
+    float pixelsPerUnit; // at one metre, times the typical pixel
+    float sceneSize;
+} projector;
+
+layout(location = 0) out vec4 outSums; // lux, projectors, depth from the camera, 1 / pixel size
+
+void main() {
+    Surface surface = readSurface();
+    if (LIGHT_KIND == NO_LIGHT) {
+        outSums = vec4(0.0, 0.0, max(dot(surface.position, frame.forward) / projector.sceneSize, 1e-4), 0.0);
+    } else {
+        vec3 toLight = directionToLight(surface);
+        float lit = visibility(surface, gl_FragCoord.xy), isReached = step(0.5, lit);
+        // An image's area grows with q squared. On a slanting surface it is larger again, by the ratio of two cosines.
+        float q = max(vBeamCoord.q, 1e-15), axisCosine = q / distance(light.position.xyz, surface.position);
+        float density = pixelDensity(vBeamCoord) * max(dot(surface.normal, toLight), 0.0) / (q * q * axisCosine);
+        float lux = projector.luxAtOneMetre * density * lit * dot(tint(surface, toLight), vec3(1.0 / 3.0));
+        outSums = lit > 0.0 ? min(vec4(lux, isReached, 0.0, isReached * projector.pixelsPerUnit * sqrt(density)), 6e4) : vec4(0.0);
+    }
+    if (isHole()) discard;
+}

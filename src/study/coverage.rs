@@ -1,0 +1,127 @@
+//! The views `lux`, `pixel-size` and `overlap`. Each projector is added to one image of sums, by
+//! shaders/study/coverage.frag, and a last pass shows one of them.
+
+use super::switches::receiver_pipeline;
+use crate::frame::context::Frame;
+use crate::frame::pass::Pass;
+use crate::frame::passes::forward;
+use crate::frame::passes::tone_map::{self, ToneMapPass};
+use crate::frame::pipelines::declared::{PassPipelines, Purpose};
+use crate::frame::pipelines::key::shader;
+use crate::frame::setup::Setup;
+use crate::gpu::{Blend, Commands, ImageRef};
+use crate::plan::lighting::LightFeatures;
+use crate::scene::{Scene, View};
+use crate::shared::{self, FRAME_SET, LIGHT_SET, constant_id};
+use ash::vk;
+use glam::{Vec2, Vec3, dvec3};
+
+/// In place of the forward pass. It draws all that is seen for each projector, since even an unlit scan takes real light.
+pub struct CoveragePass;
+
+/// `None`, which stands for the first draw of the surfaces, and then the index of each projector.
+fn draws(scene: &Scene) -> impl Iterator<Item = Option<usize>> {
+    [None].into_iter().chain((0..scene.lights.len()).filter(|&index| scene.lights[index].is_projector()).map(Some))
+}
+
+fn features_of(scene: &Scene, projector: Option<usize>) -> Option<LightFeatures> {
+    projector.map(|index| LightFeatures::of(scene, index).with_cascades())
+}
+
+impl Pass for CoveragePass {
+    fn name(&self) -> &'static str {
+        forward::NAME
+    }
+
+    fn pipelines(&self, scene: &Scene, setup: &Setup) -> PassPipelines {
+        let (targets, mut pipelines) = (&setup.targets, PassPipelines::none());
+        for light in draws(scene).map(|projector| features_of(scene, projector)) {
+            for (index, &surface) in scene.geometry.surfaces.iter().enumerate() {
+                let mut key =
+                    receiver_pipeline("coverage pipeline", shader!("study/coverage.frag"), scene, surface, light);
+                key.draw_into(targets);
+                key.constants.set(constant_id::HAS_CONTACT, targets.has_contact);
+                key.state.takes_stencil_reference = targets.has_stencil();
+                if light.is_some() {
+                    key.state.depth_test = vk::CompareOp::EQUAL;
+                    key.state.writes_depth = false;
+                    key.state.draws_once = targets.has_stencil();
+                    key.state.blend = Blend::AddMax;
+                }
+                pipelines.add(Purpose::Receiver(light, index), key);
+            }
+        }
+        pipelines
+    }
+
+    fn has_work(&self, _frame: &Frame<'_>) -> bool {
+        true
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, picture: &ImageRef) {
+        let (scene, device, raw) = (frame.scene, commands.device(), commands.raw());
+        // SAFETY: the pipelines were made for these targets, and three floats fit the push constants.
+        unsafe {
+            frame.targets.begin_cleared(commands, picture, Vec3::ZERO);
+            frame.layout.bind(commands, FRAME_SET, frame.frame_set);
+            for projector in draws(scene) {
+                let (index, features) = (projector.unwrap_or(0), features_of(scene, projector));
+                let _label = commands.label(&projector.map_or("base".into(), |index| frame.light_name(index)));
+                let lux = scene.lights[index].lux_at_one_metre().map_or(0.0, |lux| lux / scene.typical_lux());
+                let pixels = scene.lights[index].pixel_at_one_metre().map_or(0.0, |side| scene.typical_pixel() / side);
+                frame.layout.bind(commands, LIGHT_SET, frame.light_sets[index]);
+                frame.layout.push(commands, &dvec3(lux, pixels, scene.geometry.bounds.radius()).as_vec3());
+                if frame.targets.desc.has_stencil() {
+                    device.cmd_set_stencil_reference(raw, vk::StencilFaceFlags::FRONT_AND_BACK, index as u32 + 1);
+                }
+                frame.draw_surfaces(commands, &frame.plan.visible, |surface| Purpose::Receiver(features, surface));
+            }
+            device.cmd_end_rendering(raw);
+        }
+    }
+}
+
+/// The push constants of shaders/study/coverage_sums.glsl.
+pub fn scale(frame: &Frame<'_>, probed: Vec2) -> [f32; 7] {
+    let (scene, range) = (frame.scene, frame.plan.shown_range.expect("the plan is for this view"));
+    let [x, y] = probed.as_dvec2().to_array();
+    [range.near, range.far, x, y, scene.typical_lux(), scene.typical_pixel(), scene.geometry.bounds.radius()]
+        .map(|value| value as f32)
+}
+
+/// In place of the tone map.
+pub struct CoverageViewPass;
+
+impl Pass for CoverageViewPass {
+    fn name(&self) -> &'static str {
+        tone_map::NAME
+    }
+
+    fn pipelines(&self, scene: &Scene, setup: &Setup) -> PassPipelines {
+        let shown = match scene.description.render.view {
+            View::Lux => shared::SHOWS_LUX,
+            View::PixelSize => shared::SHOWS_PIXEL_SIZE,
+            View::Overlap => shared::SHOWS_OVERLAP,
+            view => unreachable!("`{view}` shows no coverage"),
+        };
+        let mut pipelines = ToneMapPass.pipelines(scene, setup);
+        for (_, key) in pipelines.graphics_mut() {
+            key.fragment = Some(shader!("study/coverage_view.frag"));
+            key.constants.set(constant_id::SHOWS, shown);
+            key.constants.set(constant_id::FALSE_COLOR, !setup.options.wants_numbers);
+        }
+        pipelines
+    }
+
+    fn has_work(&self, _frame: &Frame<'_>) -> bool {
+        true
+    }
+
+    unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, picture: &ImageRef) {
+        // SAFETY: the floats fit the push constants; the rest is passed on to the caller.
+        unsafe {
+            frame.layout.push(commands, &scale(frame, Vec2::ZERO));
+            ToneMapPass.record(commands, frame, picture);
+        }
+    }
+}
