@@ -81,6 +81,21 @@ impl Lens {
         )
     }
 
+    /// Where a point of the world lands in the image, from (0, 0) at its top left to (1, 1). `None` outside it.
+    pub fn in_image(&self, point: DVec3) -> Option<DVec2> {
+        let seen = self.image.pose.to_view_space(point);
+        let mut on_window = seen.truncate() / self.image.q(seen.z);
+        if let Some(distortion) = &self.distortion {
+            if on_window.length() >= distortion.widest {
+                return None;
+            }
+            on_window = distortion.apply(on_window * FLIP) * FLIP;
+        }
+        let window = self.image.window;
+        let place = (on_window - dvec2(window.min.x, window.max.y)) * FLIP / window.size();
+        (seen.z > 0.0 && place.cmpge(DVec2::ZERO).all() && place.cmple(DVec2::ONE).all()).then_some(place)
+    }
+
     /// From a place in the image to the same ray's place in the field. Both run from (0, 0) at the top left to (1, 1).
     pub fn in_field(&self, in_image: DVec2) -> DVec2 {
         let Some(distortion) = &self.distortion else { return in_image };

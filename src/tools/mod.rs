@@ -5,3 +5,4 @@ pub mod bench;
 pub mod film;
 pub mod turn;
 pub mod verify;
+pub mod warp;

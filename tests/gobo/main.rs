@@ -27,6 +27,7 @@ mod many_lights;
 mod movies;
 mod obj;
 mod pictures;
+mod planning;
 mod projecting;
 mod rays;
 mod renderdoc;

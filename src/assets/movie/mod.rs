@@ -63,7 +63,10 @@ impl Movie {
         Ok(Self { first: Arc::new(Picture { name, ..first }), path, timeline, source })
     }
 
-    #[cfg(feature = "window")]
+    pub fn frame_count(&self) -> usize {
+        self.timeline.starts.len()
+    }
+
     pub fn duration(&self) -> f64 {
         self.timeline.end
     }

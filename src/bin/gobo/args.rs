@@ -4,6 +4,7 @@ use crate::terminal;
 use clap::ValueHint;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use gobo::{Cameras, Error, GpuOptions, Result, Scene, SceneSource, Up, Validation, View};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -17,6 +18,9 @@ pub struct Common {
     /// The first projector's slide, a picture or a video; a projector is added if there is none
     #[arg(long, value_name = "IMAGE", value_hint = ValueHint::FilePath)]
     slide: Option<PathBuf>,
+    /// Give each projector the picture or film that `gobo warp` wrote for it in this folder
+    #[arg(long, value_name = "DIR", conflicts_with = "slide", value_hint = ValueHint::DirPath)]
+    warped: Option<PathBuf>,
     /// Which way is up in a model that is opened by itself: x, y, z, -x, -y or -z [default: y]
     #[arg(long, value_name = "AXIS", allow_hyphen_values = true)]
     up: Option<Up>,
@@ -66,6 +70,9 @@ impl Common {
         let mut source = self.scene.as_ref().map(SceneSource::new).unwrap_or_default();
         if let Some(slide) = &self.slide {
             source = source.with_slide(slide);
+        }
+        for (light, path) in self.warped.as_deref().map(warped_files).transpose()?.unwrap_or_default() {
+            source = source.with(&format!("light.{light}.slide"), &path.to_string_lossy());
         }
         if let Some(up) = self.up {
             source = source.with_up(up);
@@ -123,12 +130,27 @@ pub fn check_output(path: &Path, endings: &[&str], scene: &Scene) -> Result<()> 
     }
 }
 
+/// For each light, the newest of `N.png`, `N.mp4` and so on.
+fn warped_files(folder: &Path) -> Result<BTreeMap<usize, PathBuf>> {
+    let entries = std::path::absolute(folder).and_then(std::fs::read_dir);
+    let entries = entries.map_err(|error| Error::new(format!("{}: {error}", folder.display())))?;
+    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+    paths.retain(|path| ["png", "mp4", "webm", "gif"].iter().any(|ending| path.extension() == Some(ending.as_ref())));
+    paths.sort_by_key(|path| path.metadata().and_then(|file| file.modified()).ok());
+    let numbered = |path: PathBuf| Some((path.file_stem()?.to_str()?.parse().ok()?, path));
+    let files: BTreeMap<usize, PathBuf> = paths.into_iter().filter_map(numbered).collect();
+    if files.is_empty() {
+        return Err(Error::new(format!("{}: it has nothing from `gobo warp`, such as 0.png", folder.display())));
+    }
+    Ok(files)
+}
+
 fn view_parser() -> impl TypedValueParser<Value = View> {
     PossibleValuesParser::new(View::all().iter().map(|view| PossibleValue::new(view.name())))
         .try_map(|name| name.parse::<View>())
 }
 
-fn parse_size(text: &str) -> Result<(u32, u32), &'static str> {
+pub fn parse_size(text: &str) -> Result<(u32, u32), &'static str> {
     let side = |digits: &str| digits.trim().parse().ok().filter(|&side| side > 0);
     let size = text.split_once(['x', 'X']).and_then(|(width, height)| side(width).zip(side(height)));
     size.ok_or("expected a width and a height above zero, as in 1280x720")

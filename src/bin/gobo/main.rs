@@ -10,6 +10,7 @@ mod list;
 mod render;
 mod terminal;
 mod verify;
+mod warp;
 mod window;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -23,6 +24,7 @@ Examples:
   gobo render scene.toml -o out.png           Draw one frame, with no display
   gobo render -o hall.mp4 --duration 8        Or a film
   gobo bake scan.ply --cameras . -o scan.glb  Put photographs on a model
+  gobo warp facade --picture a.jpg -o out     Warp a picture for each projector
   gobo verify bias --set light.0.filter=hard  Score shadows against ray tracing
   gobo bench --no-shadow-cache                Time frames
   gobo capture -o frame.rdc                   Capture a frame for RenderDoc";
@@ -43,6 +45,8 @@ enum Command {
     Render(render::RenderArgs),
     /// Bake photographs into a model's texture
     Bake(bake::BakeArgs),
+    /// Write the picture that each projector has to show
+    Warp(warp::WarpArgs),
     /// Score shadows against ray-traced truth
     Verify(verify::VerifyArgs),
     /// Time frames
@@ -61,6 +65,7 @@ fn main() -> ExitCode {
         None => window::run(&args.window),
         Some(Command::Render(args)) => render::run(args),
         Some(Command::Bake(args)) => bake::run(args),
+        Some(Command::Warp(args)) => warp::run(args),
         Some(Command::Verify(args)) => verify::run(args),
         Some(Command::Bench(args)) => bench::run(args),
         Some(Command::Capture(args)) => capture::run(args),

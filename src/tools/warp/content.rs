@@ -1,0 +1,84 @@
+//! The picture or video that the viewer is to see.
+
+use super::grid::Grid;
+use crate::assets::Picture;
+use crate::assets::import::{AssetCache, Loader};
+use crate::assets::movie::Movie;
+use crate::assets::movie::player::Player;
+use crate::assets::picture::to_linear;
+use crate::error::{Error, Result};
+use glam::{DVec2, IVec2, Vec3};
+use std::path::Path;
+use std::sync::Arc;
+
+/// A picture or a video, from any file that a slide can be.
+pub struct Content {
+    first: Arc<Picture>,
+    movie: Option<Arc<Movie>>,
+    /// What was skipped or replaced while it was read.
+    pub warnings: Vec<String>,
+}
+
+impl Content {
+    /// `path` may also name a built-in picture, such as `builtin:test-card`.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let name = path.to_str().ok_or_else(|| Error::new(format!("{}: the name is not UTF-8", path.display())))?;
+        let mut loader = Loader { assets: AssetCache::default(), progress: &|_| {} };
+        let movie = loader.movie(name)?;
+        let first = match &movie {
+            Some(movie) => movie.first.clone(),
+            None => loader.picture(name)?,
+        };
+        Ok(Self { first, movie, warnings: loader.assets.warnings })
+    }
+
+    /// The picture, or a video's first frame.
+    pub fn picture(&self) -> &Picture {
+        &self.first
+    }
+
+    /// A video's number of frames, and its mean frames a second. `None` for a picture.
+    pub fn timing(&self) -> Option<(usize, f64)> {
+        self.movie.as_ref().map(|movie| (movie.frame_count(), movie.frame_count() as f64 / movie.duration()))
+    }
+
+    /// Gives `each` that many frames of a video, evenly spaced in time. A picture has none.
+    pub fn for_each_frame(&self, mut each: impl FnMut(usize, &Picture) -> Result<()>) -> Result<()> {
+        let Some((movie, (count, rate))) = self.movie.as_ref().zip(self.timing()) else { return Ok(()) };
+        let (mut player, mut shown) = (Player::new(movie.clone()), (*self.first).clone());
+        for index in 0..count {
+            if let Some(frame) = player.poll(movie.frame_at((index as f64 + 0.5) / rate), true)? {
+                shown = frame;
+            }
+            each(index, &shown)?;
+        }
+        Ok(())
+    }
+}
+
+/// A picture in linear light, with its mip levels.
+pub(super) struct Pyramid(Vec<Grid<Vec3>>);
+
+impl Pyramid {
+    pub fn new(picture: &Picture) -> Self {
+        let (picture, linear): (_, [f32; 256]) =
+            (picture.times_alpha(), std::array::from_fn(|byte| to_linear(byte as u8)));
+        let mut levels = vec![Grid::new(picture.size, |pixel: IVec2| {
+            let [red, green, blue, _] = picture.pixel(pixel.x as u32, pixel.y as u32);
+            Vec3::from([red, green, blue].map(|byte| linear[usize::from(byte)]))
+        })];
+        while let Some(last) = levels.last().filter(|last| last.size.max_element() > 1) {
+            let size = (last.size + 1) / 2;
+            levels.push(Grid::new(size, |pixel| last.blended((pixel.as_dvec2() + 0.5) / size.as_dvec2())));
+        }
+        Self(levels)
+    }
+
+    /// Trilinear, for a pixel that is `width` texels across.
+    pub fn sample(&self, place: DVec2, width: f32) -> Vec3 {
+        let level = width.max(1.0).log2().min(self.0.len() as f32 - 1.0);
+        let [finer, coarser] = [level.floor(), level.ceil()].map(|level| self.0[level as usize].blended(place));
+        finer.lerp(coarser, level.fract())
+    }
+}
