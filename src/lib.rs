@@ -59,7 +59,7 @@ pub use scene::filter::ShadowFilter;
 pub use scene::staging::up::Up;
 pub use scene::{Scene, SceneSource, View};
 pub use tools::film::Film;
-pub use tools::{bake, bench, turn, verify, warp};
+pub use tools::{bake, bench, solve, turn, verify, warp};
 #[cfg(feature = "window")]
 pub use viewer::Viewer;
 

@@ -16,6 +16,7 @@ pub mod mesh_data;
 pub mod model;
 pub mod movie;
 pub mod numbers;
+pub mod pairs;
 pub mod picture;
 pub mod rig;
 pub mod shapes;

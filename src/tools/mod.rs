@@ -3,6 +3,7 @@
 pub mod bake;
 pub mod bench;
 pub mod film;
+pub mod solve;
 pub mod turn;
 pub mod verify;
 pub mod warp;

@@ -34,6 +34,7 @@ mod renderdoc;
 mod scans;
 mod scene_file;
 mod shadows;
+mod solving;
 mod staging;
 mod studio;
 mod study;

@@ -8,6 +8,7 @@ mod film;
 mod interrupt;
 mod list;
 mod render;
+mod solve;
 mod terminal;
 mod verify;
 mod warp;
@@ -47,6 +48,8 @@ enum Command {
     Bake(bake::BakeArgs),
     /// Write the picture that each projector has to show
     Warp(warp::WarpArgs),
+    /// Find a projector or a camera from points and their pixels
+    Solve(solve::SolveArgs),
     /// Score shadows against ray-traced truth
     Verify(verify::VerifyArgs),
     /// Time frames
@@ -66,6 +69,7 @@ fn main() -> ExitCode {
         Some(Command::Render(args)) => render::run(args),
         Some(Command::Bake(args)) => bake::run(args),
         Some(Command::Warp(args)) => warp::run(args),
+        Some(Command::Solve(args)) => solve::run(args),
         Some(Command::Verify(args)) => verify::run(args),
         Some(Command::Bench(args)) => bench::run(args),
         Some(Command::Capture(args)) => capture::run(args),

@@ -1,0 +1,176 @@
+//! A projector's or a camera's lens, from points and their pixels. docs/projectors.md is the guide.
+
+mod fit;
+mod least_squares;
+mod outliers;
+
+pub use crate::assets::pairs::Pair;
+
+use crate::error::{Result, ensure};
+use fit::Freedom;
+use glam::{DMat3, DQuat, DVec2, DVec3, UVec2, dvec2};
+use serde::Serialize;
+
+/// Points that are thinner than this share of their spread count as a plane, or as a line.
+const THIN: f64 = 0.02;
+/// A fit that is off by this share of the image's width describes no real lens.
+const WORST_FIT: f64 = 0.02;
+const MOST_PAIRS: usize = 10_000;
+
+/// What is known of a lens, and what else to find. By default it has square pixels and no distortion.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solver {
+    /// The width and height of its image.
+    pub pixels: UVec2,
+    /// In those pixels, if it is known.
+    pub focal: Option<f64>,
+    /// Where its axis meets the image, if that is known.
+    pub center: Option<DVec2>,
+    /// Whether fy may differ from fx.
+    pub fits_aspect: bool,
+    /// Whether to find k1 and k2.
+    pub fits_distortion: bool,
+}
+
+/// A lens, in the keys of a scene's camera or projector.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The width and height of its image.
+    pub pixels: UVec2,
+    /// fx and fy.
+    pub focal: DVec2,
+    /// cx and cy.
+    pub center: DVec2,
+    /// k1 and k2, if they were asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub distortion: Vec<f64>,
+    /// The rotation from the world to the lens.
+    pub rvec: DVec3,
+    /// The translation from the world to the lens.
+    pub tvec: DVec3,
+    /// The root mean square of how far each point that was used lands from its pixel, in pixels.
+    pub error: f64,
+    /// The pairs that were not used.
+    pub left_out: Vec<LeftOut>,
+}
+
+/// A pair that the others contradict.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LeftOut {
+    /// Its place among the pairs, from 0.
+    pub index: usize,
+    /// Its line in the file, if it came from one.
+    pub line: Option<u64>,
+    /// How far its point lands from its pixel, in pixels.
+    pub error: f64,
+}
+
+impl Solver {
+    /// For an image of this size, with nothing else known.
+    pub fn new(width: u32, height: u32) -> Self {
+        Self {
+            pixels: UVec2::new(width, height),
+            focal: None,
+            center: None,
+            fits_aspect: false,
+            fits_distortion: false,
+        }
+    }
+
+    /// It takes six pairs whose points are not in one plane, or with a known focal length and centre, any four.
+    pub fn solve(&self, pairs: &[Pair]) -> Result<Solution> {
+        let width = f64::from(self.pixels.x);
+        let freedom = Freedom {
+            focal: self.focal.map(|focal| focal / width),
+            center: self.center.map(|center| center / width),
+            middle: (self.pixels.as_dvec2() - 1.0) / (2.0 * width),
+            fits_stretch: self.fits_aspect,
+            fits_distortion: self.fits_distortion,
+        };
+        self.check(pairs, freedom.unknowns().len())?;
+        let (origin, size) = middle_and_size(pairs);
+        let scaled: Vec<_> = pairs.iter().map(|pair| ((pair.point - origin) / size, pair.pixel / width)).collect();
+        let (model, mut left_out) = outliers::fit_without_outliers(&freedom, &scaled, width.recip());
+        left_out.sort_unstable();
+
+        let error_of = |index: usize| width * model.cost(&scaled[index..=index]).sqrt();
+        let used: Vec<usize> = (0..pairs.len()).filter(|index| !left_out.contains(index)).collect();
+        self.check_spread(&used.iter().map(|&index| pairs[index]).collect::<Vec<_>>())?;
+        let error = (used.iter().map(|&index| error_of(index).powi(2)).sum::<f64>() / used.len() as f64).sqrt();
+        let rotation = DQuat::from_scaled_axis(model.rvec);
+        let is_in_front = used.iter().all(|&index| (rotation * scaled[index].0 + model.tvec).z > 0.0);
+        ensure!(
+            error < WORST_FIT * width && is_in_front,
+            "no lens fits these pairs: the best is {error:.0} pixels off. Check that u runs right and v runs down, \
+             that x, y and z are right-handed, and that each point has its own pixel"
+        );
+        Ok(Solution {
+            pixels: self.pixels,
+            focal: dvec2(1.0, model.stretch) * model.focal * width,
+            center: model.center * width,
+            distortion: if self.fits_distortion { model.radial.to_array().into() } else { Vec::new() },
+            rvec: rotation.to_scaled_axis(),
+            tvec: model.tvec * size - rotation * origin,
+            error,
+            left_out: left_out
+                .iter()
+                .map(|&index| LeftOut { index, line: pairs[index].line, error: error_of(index) })
+                .collect(),
+        })
+    }
+
+    fn check(&self, pairs: &[Pair], unknowns: usize) -> Result<()> {
+        ensure!(self.pixels.min_element() > 0, "the image has no pixels");
+        ensure!(
+            self.focal.is_none_or(|focal| (1e-3..=1e9).contains(&focal)),
+            "the focal length is not from 0.001 to 1e9"
+        );
+        ensure!(
+            self.center.is_none_or(|center| center.abs().cmple(DVec2::splat(1e7)).all()),
+            "the centre is too far out"
+        );
+        ensure!(pairs.iter().all(|pair| pair.point.is_finite() && pair.pixel.is_finite()), "a pair is not a number");
+        ensure!(pairs.len() <= MOST_PAIRS, "{} pairs are over the limit of {MOST_PAIRS}", pairs.len());
+        // Each gives two numbers, and one is to spare.
+        let least = unknowns.div_ceil(2) + 1;
+        let distinct: std::collections::HashSet<_> =
+            pairs.iter().map(|pair| pair.point.to_array().map(f64::to_bits)).collect();
+        let advice = if self.is_lens_known() { "" } else { ", or fewer with a known focal length and centre" };
+        ensure!(distinct.len() >= least, "it takes {least} different points{advice}, and there are {}", distinct.len());
+        self.check_spread(pairs)
+    }
+
+    fn is_lens_known(&self) -> bool {
+        self.focal.is_some() && self.center.is_some()
+    }
+
+    fn check_spread(&self, pairs: &[Pair]) -> Result<()> {
+        let (origin, size) = middle_and_size(pairs);
+        let offsets = pairs.iter().map(|pair| (pair.point - origin) / size);
+        let spread =
+            offsets.map(|it| DMat3::from_cols(it * it.x, it * it.y, it * it.z)).sum::<DMat3>() / pairs.len() as f64;
+        // Its eigenvalues add up to 1. These are the sum of their products two at a time, and their product.
+        let squared = spread * spread;
+        let area = (1.0 - squared.x_axis.x - squared.y_axis.y - squared.z_axis.z) / 2.0;
+        ensure!(
+            area > THIN * THIN,
+            "the points lie on one line, about which the lens could turn; add points beside it"
+        );
+        ensure!(
+            spread.determinant() > THIN * THIN * area || self.is_lens_known(),
+            "the points lie in one plane, which cannot fix a lens: a nearer and wider one would do as well. \
+             Add points off that plane, or give the focal length and the centre, with --focal and --center"
+        );
+        Ok(())
+    }
+}
+
+/// The mean of the points, and the root mean square of their distances from it.
+fn middle_and_size(pairs: &[Pair]) -> (DVec3, f64) {
+    let count = pairs.len() as f64;
+    let middle = pairs.iter().map(|pair| pair.point).sum::<DVec3>() / count;
+    (middle, (pairs.iter().map(|pair| pair.point.distance_squared(middle)).sum::<f64>() / count).sqrt())
+}
