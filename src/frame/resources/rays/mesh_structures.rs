@@ -57,7 +57,8 @@ impl MeshStructures {
                 for round in &rounds {
                     commands.build_structures(round, Mode::BUILD, &scratch);
                     // Write after write, for the scratch memory, and read after write, by the top level's build.
-                    commands.memory_barrier(BUILD, BUILD);
+                    // Write after read: a window may be drawing meanwhile, and its next frame bends the vertices.
+                    commands.memory_barrier(BUILD, (BUILD.0 | Stage::COMPUTE_SHADER, BUILD.1));
                 }
             })
         }?;
