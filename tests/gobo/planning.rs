@@ -125,6 +125,16 @@ fn the_warped_pictures_add_up_to_the_one_that_is_wanted_and_a_nudge_shows_no_sea
 }
 
 #[test]
+fn a_picture_keeps_its_shape_for_a_calibrated_viewer() {
+    let mut rig = Rig::new();
+    let (scene, square) = (rig.scene(STAGE), load_png(&rig.write_quadrants("square.png", 64, 64)));
+    let focal = 90.0 / 10_f64.to_radians().tan();
+    let calibrated = changed(&scene, &format!("camera.pixels=320,180 camera.focal={focal},{focal}"));
+    let [plain, same] = [scene, calibrated].map(|it| Warp::new(rig.renderer(), &it, 0.0).unwrap().of_picture(&square));
+    assert!(percent_differing(&plain[0], &same[0], 1) < 0.01);
+}
+
+#[test]
 fn with_no_picture_each_surface_gets_its_base_colour_and_evening_out_levels_the_light() {
     let mut rig = Rig::new();
     let scene = rig.scene(STAGE);

@@ -14,12 +14,14 @@ pub use content::Content;
 use crate::assets::Picture;
 use crate::assets::picture::{to_linear, to_srgb};
 use crate::error::{Result, ensure};
+use crate::projection::bounds::Rect;
+use crate::projection::lens::Lens;
 use crate::renderer::Renderer;
 use crate::scene::Scene;
 use crate::scene::choices::Shading;
 use crate::scene::description::{Color, RenderSettings};
 use content::Pyramid;
-use glam::{DVec3, IVec2, Vec3};
+use glam::{DVec3, IVec2, Vec3, dvec2};
 use grid::Grid;
 use throw::Throw;
 
@@ -74,6 +76,10 @@ impl Warp {
     /// So that the scene's camera sees `picture`, over its vertical angle and with the picture's own shape.
     pub fn of_picture(&self, picture: &Picture) -> Vec<Picture> {
         let viewer = self.scene.description.camera.lens(&self.scene.geometry.bounds, picture.aspect());
+        // A calibrated camera has a shape of its own, to which the picture must not be stretched.
+        let (window, shape) = (viewer.image.window, dvec2(picture.aspect(), 1.0));
+        let window = Rect::around(window.center(), shape * window.size().y / 2.0);
+        let viewer = Lens::new(viewer.image.with_window(window), viewer.distortion);
         let (pyramid, texels) = (Pyramid::new(picture), picture.size.as_vec2());
         let warp = |(throw, shares): (&Throw, &Grid<f32>)| {
             let places = Grid::new(shares.size, |pixel| Some(viewer.in_image(throw.point(pixel)?)?.as_vec2()));
