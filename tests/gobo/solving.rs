@@ -88,13 +88,16 @@ fn a_plane_is_refused_unless_the_lens_is_known_and_then_four_pairs_do() {
 }
 
 #[test]
-fn distortion_is_found_when_asked_for_and_a_mirrored_world_is_refused() {
+fn distortion_is_found_when_asked_for_and_pairs_that_mean_something_else_are_refused() {
     let mut random = fastrand::Rng::with_seed(5);
     let truth = Truth { k1: -0.15, focal: 1400.0, center: dvec2(950.0, 560.0), ..Truth::random(&mut random) };
     let (mut pairs, mut solver) = (truth.pairs(&mut random, 30, 2.0), Solver::new(1920, 1080));
     solver.fits_distortion = true;
     let solution = solver.solve(&pairs).unwrap();
     assert!((solution.distortion[0] + 0.15).abs() < 0.01 && solution.error < 0.5, "{solution:?}");
+    assert_mentions(&Solver::new(960, 540).solve(&pairs).unwrap_err().to_string(), &["outside", "960x540"]);
+    let shares: Vec<Pair> = pairs.iter().map(|pair| Pair::new(pair.point, pair.pixel / 1920.0)).collect();
+    assert_mentions(&solver.solve(&shares).unwrap_err().to_string(), &["in pixels"]);
     pairs.iter_mut().for_each(|pair| pair.point.z *= -1.0);
     assert_mentions(&solver.solve(&pairs).unwrap_err().to_string(), &["right-handed"]);
 }

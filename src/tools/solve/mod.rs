@@ -140,7 +140,24 @@ impl Solver {
             pairs.iter().map(|pair| pair.point.to_array().map(f64::to_bits)).collect();
         let advice = if self.is_lens_known() { "" } else { ", or fewer with a known focal length and centre" };
         ensure!(distinct.len() >= least, "it takes {least} different points{advice}, and there are {}", distinct.len());
+        self.check_pixels(pairs)?;
         self.check_spread(pairs)
+    }
+
+    /// Pixels in other units, or of an image of another size, would still fit some lens.
+    fn check_pixels(&self, pairs: &[Pair]) -> Result<()> {
+        const LEAST_SPAN: f64 = 4.0;
+        let (UVec2 { x: width, y: height }, size) = (self.pixels, self.pixels.as_dvec2());
+        let outside =
+            pairs.iter().filter(|pair| pair.pixel.min_element() < -1.0 || pair.pixel.cmpgt(size).any()).count();
+        ensure!(
+            4 * outside <= pairs.len(),
+            "{outside} of the {} pixels lie outside an image of {width}x{height}",
+            pairs.len()
+        );
+        let span = pairs.iter().map(|pair| pair.pixel.distance(pairs[0].pixel)).fold(0.0, f64::max);
+        ensure!(span > LEAST_SPAN, "u and v hardly differ from pair to pair; they have to be in pixels");
+        Ok(())
     }
 
     fn is_lens_known(&self) -> bool {
