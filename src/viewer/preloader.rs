@@ -71,7 +71,9 @@ impl Preloader {
 
     /// Sets about what is missing for such a frame, unless it is busy.
     pub fn start(&mut self, renderer: &Renderer, wanted: &Scene, options: FrameOptions) {
-        self.without_extras.take_if(|scene| !Arc::ptr_eq(&scene.geometry, &wanted.geometry));
+        if self.without_extras.take_if(|scene| !Arc::ptr_eq(&scene.geometry, &wanted.geometry)).is_some() {
+            self.failure = None;
+        }
         let options = if self.without_extras.is_some() { bare(options) } else { options };
         if self.job.is_none()
             && let Some(preload) = self.next_preload(renderer, wanted, options)
