@@ -151,6 +151,9 @@ impl Scene {
             let slide = Slide::load(index, settings, &mut loader)?;
             lights.push(ResolvedLight::in_scene(index, &description, slide, &geometry));
         }
+        if description.render.view == View::Lux && lights.iter().all(|light| light.lumens().is_none()) {
+            loader.warn("the view `lux` is empty, since no projector has `lumens`".into());
+        }
         let environment = description.render.environment.as_ref().map(|name| loader.environment(name)).transpose();
         let environment = environment.map_err(|error| Problem::new("render.environment", error))?;
         let scene = Self {
