@@ -17,6 +17,8 @@ ROOT = Path(__file__).resolve().parent.parent
 GOBO = os.environ.get("GOBO", ROOT / "target/release/gobo")
 MADE = ROOT / "target/figures"
 ROUNDS = 3
+# Many rays take seconds a frame on a software driver.
+FRAMES = {"`rays` with a `size`": 1, "`hybrid` with a `size`": 2, "`rays`": 5}
 
 sys.dont_write_bytecode = True
 sys.path.append(str(ROOT / "benches"))
@@ -43,7 +45,7 @@ def frame_times(cases: dict[str, list[object]]) -> dict[str, float]:
     times: dict[str, list[float]] = {name: [] for name in cases}
     for _ in range(ROUNDS):
         for name, arguments in cases.items():
-            times[name].append(gobo("bench", *arguments, "--frames", 20)["frame_ms"]["mean"])
+            times[name].append(gobo("bench", *arguments, "--frames", FRAMES.get(name, 20))["frame_ms"]["mean"])
     return {name: statistics.median(rounds) for name, rounds in times.items()}
 
 
@@ -63,15 +65,18 @@ def settings() -> None:
 
 
 def filters() -> None:
-    """Against a point for the first five, and against a source of their size for the last two."""
-    names = ["hard", "bilinear", "pcf", "variance", "moments", "pcss", "area"]
-    cases = {name: [ROOT / "benches/filters.toml", "--set", f"light.0.filter={name}"] for name in names}
+    """Against a point for the hard ones, and against a source of their size for the soft. Run it under scripts/mesa25.sh."""
+    names = ["hard", "bilinear", "pcf", "variance", "moments", "hybrid", "rays", "pcss", "area"]
+    cases = {f"`{name}`": [ROOT / "benches/filters.toml", "--set", f"light.0.filter={name}"] for name in names}
+    for name in ("hybrid", "rays"):
+        cases[f"`{name}` with a `size`"] = list(cases[f"`{name}`"])
+        cases[f"`{name}`"] += ["--set", "light.0.size=0"]
     times = frame_times({name: [*arguments, "--no-shadow-cache"] for name, arguments in cases.items()})
     rows = []
     for name, arguments in cases.items():
         score = gobo("verify", *arguments, "--size", "640x360")
         soft = f"{score['soft']:.1f}" if "soft" in score else ""
-        rows.append([f"`{name}`", f"{score['all']:.2f}", str(score["thin_leaks"]), soft, f"{times[name]:.0f}"])
+        rows.append([name, f"{score['all']:.3f}", str(score["thin_leaks"]), soft, f"{times[name]:.0f}"])
     table(["`filter`", "all", "thin leaks", "soft", "ms a frame"], rows)
 
 
@@ -88,6 +93,8 @@ def speed() -> None:
     for key in ("slide_filter=anisotropic", "msaa=4"):
         cases[f"`projector --set render.{key}`"] = ["projector", "--set", f"render.{key}"]
     cases["`street --set render.contact_shadows=true`"] = ["street", "--set", "render.contact_shadows=true"]
+    for scene in ("street", "spotlight", "hall"):
+        cases[f"`{scene} --quality full`"] = [scene, "--quality", "full"]
     times = frame_times({name: [*arguments, "--window"] for name, arguments in cases.items()})
     table(["`gobo bench --window`", "ms a frame"], ([name, f"{time:.0f}"] for name, time in times.items()))
 
