@@ -34,6 +34,12 @@ ffmpeg -v error -y -i "$scratch/hall.mp4" -filter_complex \
     'hqdn3d=0:0:6:6,split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=bayer:bayer_scale=4:diff_mode=rectangle' docs/images/hall.gif
 picture haze 450x254 haze "haze --view haze"
 picture glass 800x450 glass
+"$gobo" warp facade --picture docs/images/glass.jpg --even -o "$scratch/warped"
+picture facade 400x226 facade "facade --view lux" "facade --warped $scratch/warped --set render.exposure=1.5"
+for filter in rays hybrid; do
+    scripts/mesa25.sh "$gobo" render spotlight --view rays --set light.0.size=0.3 --set light.0.filter=$filter --size 450x254 -o "$scratch/$filter.png"
+done
+save rays "$scratch/rays.png" "$scratch/hybrid.png"
 picture depth-views 300x170 "street --view light-eye" "street --view shadow-map" "street --view stored-depth"
 picture compare-views 300x170 "street --view light-depth" "street --view compare" street
 picture cascades 450x254 courtyard "courtyard --view cascades"

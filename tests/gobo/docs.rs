@@ -63,8 +63,9 @@ fn the_walkthrough_quotes_the_file_that_it_has_just_named() {
 }
 
 #[test]
-fn the_tutorial_quotes_the_raw_lesson() {
-    let files = ["raw.rs", "shaders/raw.vert", "shaders/raw.frag", "shaders/raw_depth.vert"];
+fn the_tutorial_quotes_the_lessons() {
+    let files =
+        ["raw.rs", "shaders/raw.vert", "shaders/raw.frag", "shaders/raw_depth.vert", "rays.rs", "shaders/rays.frag"];
     let source = files.map(|file| read(Path::new("examples").join(file))).concat();
     let mut quoted = 0;
     for page in pages("docs/tutorial") {
