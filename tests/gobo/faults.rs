@@ -78,7 +78,7 @@ fn contact_shadows_keep_every_kind_of_light_out_of_a_room_with_thin_walls() {
     for light in [
         "kind = 'sun', direction = [-1, -1, -0.7]",
         "kind = 'spot', position = [9, 7, 3], target = [0, 1, 0], fov = 60",
-        "kind = 'projector', position = [-3, 8, 9], target = [0, 1, 0], fov = 50",
+        "kind = 'projector', position = [-3, 8, 9], target = [0, 1, 0], fov = 50, resolution = 1024",
         "kind = 'point', position = [5, 8, 7]",
         "kind = 'point', position = [3, 8, 7], filter = 'pcss'",
     ] {
