@@ -115,7 +115,9 @@ fn rows(text: &str, delimiter: u8) -> Vec<Row> {
         let mut fields = record.iter().map(str::trim).filter(|field| delimiter != b' ' || !field.is_empty());
         let line = fields.next().and_then(|line| line.parse().ok()).unwrap_or(0);
         let mut fields: Vec<String> = fields.map(str::to_owned).collect();
-        let is_comment = fields.first().is_some_and(|field| field.starts_with('#'));
+        // A spreadsheet's errors, such as #DIV/0! and #N/A, start as comments do.
+        let is_error = |field: &str| !field.contains(' ') && (field.ends_with(['!', '?']) || field == "#N/A");
+        let is_comment = fields.first().is_some_and(|field| field.starts_with('#') && !is_error(field));
         if is_comment && delimiter == b' ' && fields[0] == "#" {
             fields.remove(0);
         }
@@ -170,6 +172,7 @@ mod tests {
             ("x,y,z,u,v\n\n1,2,3,4,5\n1,2,oops,4,5", "line 4: z is `oops`"),
             ("x,y,z,u,v\n1,2,,4,5\n1,2,3,4,5", "line 2: z"),
             ("1,2,,4,5\n1,2,3,4,5", "line 1 does not"),
+            ("x,y,z,u,v\n1,2,3,4,5\n#DIV/0!,2,3,4,5", "line 3: x is `#DIV/0!`"),
             ("7,1,2,3,4,5", "line 1 has more than five"),
             ("s,t,x,y,z\n1,2,3,4,5", "line 1: the headings"),
             ("x,y,z,u,v\n1,2,3,4,5\n1,5,2,3,4,5", "line 3 has more fields"),
