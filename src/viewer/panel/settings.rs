@@ -147,6 +147,7 @@ fn shadow(ui: &mut Ui, settings: &mut Light, light: &ResolvedLight) {
         } else {
             (2.0 * light.source_radius(), light.throw / 4.0)
         };
+        let default = if settings.filter.casts_rays() { 0.0 } else { default };
         row(ui, "size", |ui| optional(&mut settings.size, default, |size| ui.add(slider(size, 0.0, most))));
     }
     row(ui, "resolution", |ui| {
