@@ -43,6 +43,7 @@ pub struct Warp {
     throws: Vec<Throw>,
     /// In linear light.
     shares: Vec<Grid<f32>>,
+    is_evened: bool,
 }
 
 impl Warp {
@@ -52,14 +53,15 @@ impl Warp {
         let throws: Vec<Throw> =
             projectors.map(|index| Throw::new(renderer, scene, index, time)).collect::<Result<_>>()?;
         ensure!(!throws.is_empty(), "{}: there is no projector to warp for", scene.name);
-        Ok(Self { scene: scene.clone(), time, shares: shares::shares(&throws), throws })
+        Ok(Self { scene: scene.clone(), time, shares: shares::shares(&throws), throws, is_evened: false })
     }
 
     /// Dims what is near a projector, or faces it, so that white is equally bright everywhere.
     #[must_use]
     pub fn evened(mut self) -> Self {
-        self.shares = shares::shares(&self.throws);
-        evening::even_out(&self.throws, &mut self.shares);
+        if !std::mem::replace(&mut self.is_evened, true) {
+            evening::even_out(&self.throws, &mut self.shares);
+        }
         self
     }
 
