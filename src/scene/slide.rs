@@ -33,7 +33,7 @@ impl Slide {
         slide.map(Some).map_err(|error| Problem::new(format!("light.{index}.slide"), error))
     }
 
-    fn read(name: &str, loader: &mut Loader<'_>) -> Result<Self> {
+    pub fn read(name: &str, loader: &mut Loader<'_>) -> Result<Self> {
         let movie = loader.movie(name)?;
         let picture = match &movie {
             Some(movie) => movie.first.clone(),

@@ -7,6 +7,7 @@ use crate::assets::movie::Movie;
 use crate::assets::movie::player::Player;
 use crate::assets::picture::to_linear;
 use crate::error::{Error, Result};
+use crate::scene::slide::Slide;
 use glam::{DVec2, IVec2, Vec3};
 use std::path::Path;
 use std::sync::Arc;
@@ -25,11 +26,7 @@ impl Content {
         let path = path.as_ref();
         let name = path.to_str().ok_or_else(|| Error::new(format!("{}: the name is not UTF-8", path.display())))?;
         let mut loader = Loader { assets: AssetCache::default(), progress: &|_| {} };
-        let movie = loader.movie(name)?;
-        let first = match &movie {
-            Some(movie) => movie.first.clone(),
-            None => loader.picture(name)?,
-        };
+        let Slide { picture: first, movie, .. } = Slide::read(name, &mut loader)?;
         Ok(Self { first, movie, warnings: loader.assets.warnings })
     }
 
