@@ -1,7 +1,6 @@
 //! One depth image holds every shadow view, since `textureProj` takes no array or cube sampler.
 
-use super::texture_matrix::scale_and_bias;
-use glam::{DMat4, UVec2, uvec2};
+use glam::{UVec2, uvec2};
 use std::cmp::Reverse;
 
 /// The most texels in an atlas: 512 MiB of 32-bit depth, or 32 views at the default resolution.
@@ -19,12 +18,6 @@ impl Tile {
     pub fn quarter(&self, index: usize) -> Self {
         let size = self.size / 2;
         Self { corner: self.corner + size * uvec2(index as u32 % 2, index as u32 / 2), size }
-    }
-
-    /// Takes a view's own `[0, 1]` square into this tile.
-    pub fn matrix(&self, atlas_size: UVec2) -> DMat4 {
-        let atlas_size = atlas_size.as_dvec2();
-        scale_and_bias(self.size.as_dvec2() / atlas_size, self.corner.as_dvec2() / atlas_size)
     }
 }
 

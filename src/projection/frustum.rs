@@ -1,7 +1,7 @@
 //! What a camera or a light sees. Both are the same thing here, which is the whole idea.
 
 use super::bounds::{Cuboid, Plane, Rect};
-use glam::{DMat3, DMat4, DVec2, DVec3, DVec4, dvec2, dvec4};
+use glam::{DMat3, DVec2, DVec3, dvec2};
 
 /// A place and a direction. *View space* has x to the right, y up and z, the depth, forward.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,10 +41,6 @@ impl Pose {
     /// Takes view-space directions to the world.
     pub fn axes(&self) -> DMat3 {
         DMat3::from_cols(self.right, self.up, self.forward)
-    }
-
-    pub fn view_matrix(&self) -> DMat4 {
-        DMat4::from_mat3(self.axes().transpose()) * DMat4::from_translation(-self.position)
     }
 
     pub fn to_view_space(self, point: DVec3) -> DVec3 {
@@ -117,25 +113,6 @@ impl Frustum {
 
     pub fn with_window(self, window: Rect) -> Self {
         Self { window, ..self }
-    }
-
-    /// View space to clip space: the window to [-1, 1] with Y up, near to depth 1, far to 0.
-    ///
-    /// Depth is reversed because floats are densest near 0, where perspective crowds the far
-    /// depths. The two cancel, so the near plane can sit at the lens at no cost.
-    pub fn projection_matrix(&self, DepthRange { near, far }: DepthRange) -> DMat4 {
-        let (w, z) = match self.projection {
-            Projection::Perspective => (DVec4::Z, dvec4(0.0, 0.0, -1.0, far) * near / (far - near)),
-            Projection::Orthographic => (DVec4::W, dvec4(0.0, 0.0, -1.0, far) / (far - near)),
-        };
-        let (center, half_size) = (self.window.center(), self.window.size() / 2.0);
-        let x = (DVec4::X - center.x * w) / half_size.x;
-        let y = (DVec4::Y - center.y * w) / half_size.y;
-        DMat4::from_cols(x, y, z, w).transpose()
-    }
-
-    pub fn view_projection(&self, depth: DepthRange) -> DMat4 {
-        self.projection_matrix(depth) * self.pose.view_matrix()
     }
 
     /// The q of a point at `depth`: what window coordinates are multiplied by there.

@@ -1,12 +1,50 @@
-//! From a projector's clip space to its picture.
+//! The texture matrix takes a point in the world to a place in a light's slide or shadow map. This file has
+//! its factors, in the order in which a point meets them: view, projection, scale-and-bias, and atlas tile.
 
-use glam::{DMat4, DVec2, UVec2};
+use super::atlas::Tile;
+use super::frustum::{DepthRange, Frustum, Pose, Projection};
+use glam::{DMat4, DVec2, DVec4, UVec2, dvec4};
+
+impl Pose {
+    /// From the world to view space, which has x to the right, y up, and z forward along the axis.
+    pub fn view_matrix(&self) -> DMat4 {
+        // Each row measures a point along one axis, once the pose's position has become the origin.
+        let rotation = from_rows(self.right.extend(0.0), self.up.extend(0.0), self.forward.extend(0.0), DVec4::W);
+        rotation * DMat4::from_translation(-self.position)
+    }
+}
+
+impl Frustum {
+    /// From view space to clip space. After the divide by w, the frustum's window (the rectangle that it
+    /// sees) spans -1 to 1 with Y up, the near plane has depth 1, and the far plane has depth 0.
+    ///
+    /// Depth is reversed because floats are densest near 0, and perspective crowds the far depths together.
+    /// The two effects cancel, so the near plane can sit at the lens with no loss of precision.
+    /// docs/tutorial/11-real-frame.md derives the rows.
+    pub fn projection_matrix(&self, DepthRange { near, far }: DepthRange) -> DMat4 {
+        let far_minus_z = dvec4(0.0, 0.0, -1.0, far);
+        let (z_row, w_row) = match self.projection {
+            // w is the point's distance along the axis, so the divide makes distant things small.
+            Projection::Perspective => (far_minus_z * near / (far - near), DVec4::Z),
+            // A sun's rays are parallel, so w is 1.
+            Projection::Orthographic => (far_minus_z / (far - near), DVec4::W),
+        };
+        let (center, half_size) = (self.window.center(), self.window.size() / 2.0);
+        let x_row = (DVec4::X - center.x * w_row) / half_size.x;
+        let y_row = (DVec4::Y - center.y * w_row) / half_size.y;
+        from_rows(x_row, y_row, z_row, w_row)
+    }
+
+    pub fn view_projection(&self, depth: DepthRange) -> DMat4 {
+        self.projection_matrix(depth) * self.pose.view_matrix()
+    }
+}
 
 /// The two details in which texture matrices differ between graphics APIs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TextureMatrixOptions {
-    /// Clip-space Y points up while a picture's rows run down. On by default.
+    /// Clip-space Y points up while an image's rows run down. On by default.
     pub flip_y: bool,
     /// Adds Direct3D 9's `(0.5 / width, 0.5 / height)` for a texture of this size. That API put
     /// pixel centres on integers and texel centres on halves; Vulkan puts both on halves, so
@@ -54,15 +92,27 @@ pub fn texture_matrix(view_projection: DMat4, options: TextureMatrixOptions) -> 
     scale_and_bias(scale, 0.5 + half_texel) * view_projection
 }
 
-/// `(s, t) -> scale * (s, t) + bias * q`. The bias rides on q, so it survives the divide.
-pub(super) fn scale_and_bias(scale: DVec2, bias: DVec2) -> DMat4 {
+impl Tile {
+    /// From a shadow map's own coordinates, 0 to 1, to its rectangle of the atlas.
+    pub fn matrix(&self, atlas_size: UVec2) -> DMat4 {
+        let atlas_size = atlas_size.as_dvec2();
+        scale_and_bias(self.size.as_dvec2() / atlas_size, self.corner.as_dvec2() / atlas_size)
+    }
+}
+
+/// Takes `(s, t)` to `scale * (s, t) + bias * q`. After the divide by q, that has added just `bias`.
+fn scale_and_bias(scale: DVec2, bias: DVec2) -> DMat4 {
     DMat4::from_translation(bias.extend(0.0)) * DMat4::from_scale(scale.extend(1.0))
+}
+
+fn from_rows(x: DVec4, y: DVec4, z: DVec4, w: DVec4) -> DMat4 {
+    DMat4::from_cols(x, y, z, w).transpose()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use glam::{dvec4, uvec2};
+    use glam::uvec2;
 
     #[test]
     fn the_options_mirror_and_shift() {
