@@ -8,12 +8,12 @@ use crate::frame::pipelines::vertex_input::VertexInput;
 use crate::frame::resources::atlas::{Atlas, area_around, tile_area};
 use crate::frame::resources::meshes::Stream;
 use crate::frame::setup::Setup;
-use crate::gpu::{Commands, ImageRef, ImageUse};
+use crate::gpu::{Commands, ImageRef};
 use crate::plan::draws::Draw;
 use crate::plan::lights::ShadowView;
 use crate::scene::Scene;
 use crate::shared::MATERIAL_SET;
-use ash::vk;
+use ash::vk::{self, AccessFlags2 as Access, ImageLayout as Layout, PipelineStageFlags2 as Stage};
 
 pub const NAME: &str = "shadow pass";
 
@@ -48,25 +48,48 @@ pub unsafe fn draw_views(commands: &Commands, frame: &Frame<'_>, before_view: &d
     let Some(area) = area_around(frame.plan.shadow_views().filter(|view| view.draws.is_some())) else { return };
     let depth = vk::RenderingAttachmentInfo::default()
         .image_view(atlas.view)
-        .image_layout(ImageUse::DEPTH_ATTACHMENT.layout)
+        .image_layout(Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL)
         // Each view clears its own tile, so that the cached ones between keep their depths.
         .load_op(vk::AttachmentLoadOp::LOAD)
         .store_op(vk::AttachmentStoreOp::STORE);
     // There is no colour attachment.
     let rendering = vk::RenderingInfo::default().render_area(area).layer_count(1).depth_attachment(&depth);
 
-    // SAFETY: the atlas rests in the first of these layouts, and the tiles lie within it.
+    // The other passes name such masks through `ImageUse`. These two barriers are the lesson, so they are written out.
+    let depth_tests = Stage::EARLY_FRAGMENT_TESTS | Stage::LATE_FRAGMENT_TESTS;
+    let all_depths = vk::ImageSubresourceRange::default().aspect_mask(vk::ImageAspectFlags::DEPTH);
+    let barrier = vk::ImageMemoryBarrier2::default()
+        .image(atlas.image)
+        .subresource_range(all_depths.level_count(1).layer_count(1));
+    // Write after read: the previous frame's forward pass may still be sampling the atlas.
+    let atlas_to_draw = [barrier
+        .src_stage_mask(Stage::FRAGMENT_SHADER)
+        .src_access_mask(Access::NONE)
+        .dst_stage_mask(depth_tests)
+        .dst_access_mask(Access::DEPTH_STENCIL_ATTACHMENT_READ | Access::DEPTH_STENCIL_ATTACHMENT_WRITE)
+        .old_layout(Layout::SHADER_READ_ONLY_OPTIMAL) // UNDEFINED could throw the cached tiles away
+        .new_layout(Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL)];
+    // Read after write: this frame's forward pass samples what the depth tests have written.
+    let atlas_to_sample = [barrier
+        .src_stage_mask(depth_tests)
+        .src_access_mask(Access::DEPTH_STENCIL_ATTACHMENT_WRITE)
+        .dst_stage_mask(Stage::FRAGMENT_SHADER)
+        .dst_access_mask(Access::SHADER_SAMPLED_READ)
+        .old_layout(Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL)
+        .new_layout(Layout::SHADER_READ_ONLY_OPTIMAL)];
+
+    let (device, raw) = (commands.device(), commands.raw());
+    // SAFETY: between passes the atlas is in `SHADER_READ_ONLY_OPTIMAL`, and the tiles lie within it.
     unsafe {
-        // Write after read: the last frame's forward pass may still be sampling the atlas.
-        commands.image_barrier(atlas, ImageUse::SAMPLED, ImageUse::DEPTH_ATTACHMENT);
-        commands.device().cmd_begin_rendering(commands.raw(), &rendering);
+        device.cmd_pipeline_barrier2(raw, &vk::DependencyInfo::default().image_memory_barriers(&atlas_to_draw));
+        device.cmd_begin_rendering(raw, &rendering);
         for (index, light) in frame.plan.lights.iter().enumerate() {
             if light.shadow_views.iter().all(|view| view.draws.is_none()) {
                 continue;
             }
             let _label = commands.label(&frame.light_name(index));
             // Pushes each caster back by its own slope. Negative is away from the light, since depth is reversed.
-            commands.device().cmd_set_depth_bias(commands.raw(), 0.0, 0.0, -light.slope_bias);
+            device.cmd_set_depth_bias(raw, 0.0, 0.0, -light.slope_bias);
             for (number, view) in light.shadow_views.iter().enumerate().filter(|(_, view)| view.draws.is_some()) {
                 // A label lasts until it is dropped.
                 let _label = light.view_name(number).map(|name| commands.label(&name));
@@ -74,9 +97,8 @@ pub unsafe fn draw_views(commands: &Commands, frame: &Frame<'_>, before_view: &d
                 draw_view(commands, frame, view);
             }
         }
-        commands.device().cmd_end_rendering(commands.raw());
-        // Read after write: the forward pass samples what the depth tests wrote.
-        commands.image_barrier(atlas, ImageUse::DEPTH_ATTACHMENT, ImageUse::SAMPLED);
+        device.cmd_end_rendering(raw);
+        device.cmd_pipeline_barrier2(raw, &vk::DependencyInfo::default().image_memory_barriers(&atlas_to_sample));
     }
 }
 

@@ -24,11 +24,15 @@ impl Samplers {
     pub fn new(gpu: &Gpu) -> Result<Self> {
         let all_around =
             Sampler::mipmapped(Sampler::clamped(vk::Filter::LINEAR)).address_mode_u(vk::SamplerAddressMode::REPEAT);
+        // Depth is reversed, so a point is lit if its depth is at least as great as the stored one.
+        // LINEAR blends the results of four such comparisons. It never blends depths.
+        let compare =
+            Sampler::clamped(vk::Filter::LINEAR).compare_enable(true).compare_op(vk::CompareOp::GREATER_OR_EQUAL);
         Ok(Self {
             // SAFETY: the create-info is constant and valid.
+            compare: unsafe { Sampler::new(gpu, "shadow compare sampler", &compare) }?,
+            // SAFETY: the create-info is constant and valid.
             all_around: unsafe { Sampler::new(gpu, "environment sampler", &all_around) }?,
-            // Depth is reversed: a point is lit if it is at least as near, so as great, as what is stored.
-            compare: Sampler::compare(gpu, "shadow compare sampler", vk::CompareOp::GREATER_OR_EQUAL)?,
             nearest: Sampler::nearest(gpu, "nearest sampler")?,
             linear: Sampler::trilinear(gpu, "linear sampler")?,
             white: Image::with_pixels(gpu, "white", UVec2::ONE, vk::Format::R8G8B8A8_UNORM, &[u8::MAX; 4])?,
