@@ -1,4 +1,4 @@
-//! All that a pass reads as it records, and the drawing that several passes share.
+//! Everything that a pass reads while it records, and the draw calls that several passes share.
 
 use super::pipelines::Pipelines;
 use super::pipelines::declared::{FramePipelines, Purpose};
@@ -28,22 +28,23 @@ pub struct Frame<'a> {
     pub scene: &'a Scene,
     pub setup: &'a Setup,
     pub plan: &'a FramePlan,
-    /// Which copy of each per-frame resource is this frame's.
+    /// Which frame in flight this is, and so which copy of each per-frame resource it uses.
     pub slot: usize,
-    /// With an area light: how many frames the picture is already the mean of.
+    /// For an area light: how many frames have been averaged into the image so far.
     pub frames_before: u32,
+    /// Set only in a tiny frame that is drawn to make a software driver compile its pipelines.
     pub warm_up: Option<&'a WarmUp>,
 
     /// The name of the pass that is being recorded.
     pub pass: &'static str,
     pub declared: &'a FramePipelines,
     pub pipelines: &'a Pipelines,
-    /// That of every pipeline that draws the scene.
+    /// The layout that the scene's pipelines share.
     pub layout: &'a PipelineLayout,
     pub frame_set: DescriptorSet,
-    /// One for each light, and at least one.
+    /// A set for each light. A scene with no lights still has one, for the base list to bind.
     pub light_sets: &'a [DescriptorSet],
-    /// For each light.
+    /// Each light's slide.
     pub slides: &'a [Option<SlideImage>],
     pub materials: &'a Materials,
 
@@ -51,7 +52,7 @@ pub struct Frame<'a> {
     pub level_indices: Option<&'a LevelIndices>,
     pub camera_instances: vk::Buffer,
     pub caster_instances: vk::Buffer,
-    /// If a light casts any.
+    /// The acceleration structures, if any light casts rays.
     pub rays: Option<&'a TracedScene>,
     pub atlas: &'a Atlas,
     pub targets: &'a Targets,
@@ -75,16 +76,17 @@ impl Frame<'_> {
         unsafe { self.pipelines.get(key).bind(commands) }
     }
 
-    /// Draws from the camera, each with its material, and with the pipeline that `purpose_of` gives its surface.
+    /// Records `draws` from the camera, each with its material. `purpose_of` picks the pipeline for a kind of surface.
     ///
     /// # Safety
     /// Rendering is in progress into attachments that suit those pipelines, with a viewport, and with
-    /// the frame's set and a light's bound.
+    /// the frame's set and a light's set bound.
     pub unsafe fn draw_surfaces(&self, commands: &Commands, draws: &[Draw], purpose_of: impl Fn(usize) -> Purpose) {
         let batches = &self.scene.geometry.batches;
         // SAFETY: each draw has its pipeline, sets, buffers and dynamic state.
         unsafe {
             self.meshes.bind(commands, Stream::Full, self.camera_instances);
+            // Neighbouring draws with the same kind of surface share a pipeline.
             for run in draws.chunk_by(|a, b| batches[a.batch].surface == batches[b.batch].surface) {
                 let purpose = purpose_of(batches[run[0].batch].surface);
                 self.bind_pipeline(commands, purpose);
@@ -109,7 +111,7 @@ impl Frame<'_> {
         }
     }
 
-    /// Which faces of a draw the camera does not see, and which way round its front faces go.
+    /// The cull mode and the winding order of a draw from the camera.
     pub fn culling(&self, draw: &Draw) -> (vk::CullModeFlags, vk::FrontFace) {
         let batch = &self.scene.geometry.batches[draw.batch];
         let is_one_sided = !self.scene.geometry.materials[batch.material].double_sided;
@@ -128,11 +130,14 @@ impl Frame<'_> {
         }
     }
 
+    /// The draw call of the shadow pass and the forward pass: one mesh, indexed and instanced.
+    ///
     /// # Safety
     /// Rendering is in progress, with `stream` bound and a pipeline that reads it, and the
     /// instances are in the bound buffer.
     pub unsafe fn draw(&self, commands: &Commands, stream: Stream, draw: &Draw) {
         let geometry = &self.scene.geometry;
+        // Meshes share their buffers, so a mesh is a range of indices and a first vertex.
         let range = self.meshes.range(stream, geometry.batches[draw.batch].mesh, draw.level, self.level_indices);
         let Some(index_count) = self.unless_skipped(range.index_count) else { return };
         let name = &geometry.mesh_of_batch(draw.batch).name;
@@ -157,7 +162,7 @@ impl Frame<'_> {
         }
     }
 
-    /// One triangle over the viewport.
+    /// Draws one triangle that covers the whole viewport.
     ///
     /// # Safety
     /// Rendering is in progress, with all that the pipeline needs.
@@ -178,7 +183,7 @@ impl Frame<'_> {
         }
     }
 
-    /// `count` itself, except in a warm-up.
+    /// Returns `count` unchanged in an ordinary frame. A warm-up frame shortens the draw, or skips it.
     fn unless_skipped(&self, count: u32) -> Option<u32> {
         match self.warm_up {
             None => Some(count),
@@ -186,7 +191,7 @@ impl Frame<'_> {
         }
     }
 
-    /// As in `light 0: projector`.
+    /// A light's debug label, such as `light 0: projector`.
     pub fn light_name(&self, index: usize) -> String {
         format!("light {index}: {}", self.scene.lights[index].settings.kind.name())
     }

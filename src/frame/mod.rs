@@ -1,4 +1,4 @@
-//! One frame on the device. [`passes()`] lists all of it, top to bottom, and docs/walkthrough.md follows that list.
+//! One frame on the GPU. [`passes()`] lists its passes in order, and docs/walkthrough.md follows the two main ones.
 
 pub mod context;
 pub mod options;
@@ -33,33 +33,35 @@ use passes::{
     average, contact, deform, forward, haze, layers, lens, moments, moving, rays, shadow, slides, tint, tone_map,
 };
 
-/// Every pass, in order. The shadow pass and the forward pass are the whole technique. Each of the
-/// others does nothing unless the scene needs it. `overlays` and `probe` come from `src/study/`.
+/// Every pass, in order. The shadow pass and the forward pass are the whole technique. Every other
+/// pass does nothing unless the scene needs it. `overlays` and `probe` come from `src/study/`.
 pub fn passes(overlays: Box<dyn Pass>, probe: Box<dyn Pass>) -> Vec<Box<dyn Pass>> {
     vec![
         Box::new(slides::SlidePass::default()),
         Box::new(deform::DeformPass::default()),
         Box::new(rays::RayPass),
-        // From each light, depth alone.
+        // Draws the scene's depth from each light, into the shadow atlas.
         Box::new(shadow::ShadowPass),
         Box::new(moving::MovingPass),
         Box::new(tint::TintPass),
         Box::new(moments::MomentPass),
         Box::new(contact::ContactPass),
-        // From the camera, light by light, reading each one's slide and depths.
+        // Draws the scene from the camera, one light at a time, and reads that light's slide and shadow map.
         Box::new(forward::ForwardPass),
         Box::new(layers::LayerPass::default()),
         overlays,
         Box::new(haze::HazePass::default()),
         Box::new(average::AveragePass),
-        // A lone light is drawn straight into the picture. Several add up in floats, which this maps to it.
+        // One light is drawn straight into the output image. Several lights add up in a floating-point
+        // image, which this pass tone-maps into the output image.
         Box::new(tone_map::ToneMapPass),
         Box::new(lens::LensPass),
         probe,
     ]
 }
 
-/// Records each pass that has work, under a label and a timer, and leaves `picture` in `COLOR_ATTACHMENT_OPTIMAL`.
+/// Records each pass that has work, with a debug label and a GPU timer around it. `picture` is the output
+/// image, and is left in `COLOR_ATTACHMENT_OPTIMAL`.
 ///
 /// # Safety
 /// `passes` are in the order of the list above, and have been prepared for `frame`. `recorder` has

@@ -1,4 +1,4 @@
-//! Each light's texture matrices for this frame: one for its slide, and one for each shadow view.
+//! Works out each light's texture matrices for this frame: one for its slide, and one for each of its shadow maps.
 
 use super::area_light;
 use super::draws::Draw;
@@ -18,48 +18,51 @@ use glam::{DMat4, UVec2, Vec3};
 
 pub struct LightPlan {
     pub lens: Lens,
-    /// The field of that lens.
+    /// The frustum that holds everything the lens can light.
     pub beam: Frustum,
     /// The texture matrix of the whole beam, from the world to the slide.
     pub beam_matrix: DMat4,
-    /// Where it shines from: the beam's own pose, except for an area light.
+    /// Where the light shines from. That is the beam's pose, except that an area light moves about its source.
     pub source: Pose,
-    /// Any cascades, and then the main view or the six of a cube.
+    /// The cascades, if there are any, followed by the main view or by the six faces of a cube.
     pub shadow_views: Vec<ShadowView>,
+    /// Whether cascades would make the shadows much sharper, even if this frame may not use them.
     pub wants_cascades: bool,
     pub filter: ShadowFilter,
-    /// How far the depth pass pushes each caster back, in texels of its own slope.
+    /// The slope factor of the depth bias: the depth pass pushes a triangle back by its slope over this many texels.
     pub slope_bias: f32,
 }
 
-/// A frustum, a tile of the atlas, and the matrix that takes a point into that tile.
+/// One shadow map: a frustum, a tile of the atlas, and the texture matrix that takes a point into that tile.
 pub struct ShadowView {
-    /// `None` where no shadow can fall.
+    /// The frustum, narrowed to where shadows can fall. `None` if no shadow can fall in this view.
     pub fitted: Option<FittedView>,
-    /// The part of its tile that is cleared, drawn and read.
+    /// The rectangle of the atlas that is cleared, drawn and read.
     pub tile: Tile,
     pub texture_matrix: DMat4,
-    /// Its casters. `None` when the tile already holds them, or is not read.
+    /// The casters to draw. `None` if the tile still holds them from an earlier frame, or if nothing reads it.
     pub draws: Option<Vec<Draw>>,
-    /// Where the still casters' depths are kept: the casters that move, which `draws` then leaves out.
+
+    // The basic frame needs none of the fields below.
+    /// The moving casters, if the depths of the still ones are kept in a second atlas. `draws` then leaves them out.
     pub moving_draws: Option<Vec<Draw>>,
-    /// Whether, after this frame, the second atlas has the depths of its still casters.
+    /// Whether the second atlas holds the depths of this view's still casters after this frame.
     pub is_kept: bool,
-    /// The casters that can be seen through, each draw with its objects' colour. Listed with `draws`.
+    /// The translucent casters, each draw with its objects' colour. They are listed whenever `draws` is.
     pub glass_draws: Vec<(Draw, Vec3)>,
     pub has_glass: bool,
-    /// `None` unless one of its casters moves.
+    /// `None` unless one of the view's casters moves.
     pub moment: Option<Moment>,
     /// Each caster's level of detail.
     pub levels: Vec<u8>,
 }
 
-/// All that decides where a view's moving casters are.
+/// Everything that decides where a view's moving casters are. The view is redrawn when this changes.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Moment {
-    /// The frame's, if one of them moves with it.
+    /// The frame's time, if any of the casters is animated.
     pub time: Option<f64>,
-    /// When the program last moved one.
+    /// When the program last moved one of the casters.
     pub last_move: Option<Revision>,
 }
 
@@ -78,11 +81,12 @@ pub fn plan_lights(
 
         let lens = light.lens(time);
         let beam = lens.field;
-        // A slide reads no depth, so any range would do.
+        // The slide's lookup ignores depth, so any near and far planes would do.
         let view_projection = beam.view_projection(DepthRange { near: light.throw / 100.0, far: light.throw * 100.0 });
         let slide_size = light.slide.as_ref().map(|slide| slide.picture.size);
         let beam_matrix = texture_matrix(view_projection, matrix_options(scene, slide_size));
 
+        // Each shadow view is the beam, or a part of it, narrowed to where shadows can fall.
         let source = area_light::source(light, beam, sample);
         let FittedViews { views, wants_cascades } = if lighting.needs_no_map(scene, index) {
             FittedViews::none(tiles)
@@ -126,7 +130,7 @@ fn shadow_view(scene: &Scene, fitted: Option<FittedView>, mut tile: Tile, atlas:
     }
 }
 
-/// The defaults, unless the scene asks to see a matrix that is wrong.
+/// The default options, unless a teaching switch asks for a wrong matrix to show its effect.
 fn matrix_options(scene: &Scene, texture_size: Option<UVec2>) -> TextureMatrixOptions {
     let study = &scene.description.study;
     let half_texel = if study.half_texel { texture_size } else { None };
@@ -147,7 +151,7 @@ impl LightPlan {
             .count()
     }
 
-    /// What to call one of several views.
+    /// The debug label of a shadow view. `None` if the light's own label is enough.
     pub fn view_name(&self, index: usize) -> Option<String> {
         const FACES: [&str; 6] = ["+X", "-X", "+Y", "-Y", "+Z", "-Z"];
         let is_cube = self.shadow_views.len() >= FACES.len();

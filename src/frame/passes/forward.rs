@@ -1,7 +1,7 @@
-//! The pass from the camera, which reads each light's slide and shadow with `textureProj`.
+//! The pass from the camera, which reads each light's slide and shadow map with `textureProj`.
 //!
-//! The base list draws everything once. Each further light then draws just the objects that it
-//! reaches, within a scissor around its beam, and is added to what is there.
+//! The base list draws every visible object once. For each further light, another list draws just the objects
+//! that the light reaches, within a scissor around its beam, and additive blending adds the result.
 
 use crate::frame::context::Frame;
 use crate::frame::pass::Pass;
@@ -30,7 +30,7 @@ impl Pass for ForwardPass {
     }
 
     fn pipelines(&self, scene: &Scene, setup: &Setup) -> PassPipelines {
-        // One for each kind of light on each kind of surface, however many lights there are.
+        // There is a pipeline for each kind of light on each kind of surface, however many lights there are.
         let mut pipelines = PassPipelines::none();
         for (kind, surface) in list_uses(scene, &setup.lighting) {
             pipelines.add(
@@ -49,8 +49,9 @@ impl Pass for ForwardPass {
         let (device, raw) = (commands.device(), commands.raw());
         // SAFETY: the pipelines were made for these targets, and each scissor lies within them.
         unsafe {
+            // Records a barrier for each attachment, begins rendering with both cleared, and sets the viewport.
             frame.targets.begin_cleared(commands, picture, frame.setup.background);
-            // The camera and the shadow atlas.
+            // Set 0 has the camera and the shadow atlas.
             frame.layout.bind(commands, FRAME_SET, frame.frame_set);
             for list in &frame.plan.lists {
                 let light = list.light.unwrap_or(0);
@@ -59,11 +60,11 @@ impl Pass for ForwardPass {
                     ListKind { is_base: true, .. } => "base".into(),
                     _ => frame.light_name(light),
                 });
-                // The light's texture matrices and its slide.
+                // Set 1 has the light's texture matrices and its slide.
                 frame.layout.bind(commands, LIGHT_SET, frame.light_sets[light]);
                 device.cmd_set_scissor(raw, 0, &[rectangle(list.scissor.min, list.scissor.max)]);
                 if frame.targets.desc.has_stencil() {
-                    // A sample that has taken this light is marked with its number, and takes it no more.
+                    // The stencil marks each sample with the light's number, so that the light is added only once.
                     device.cmd_set_stencil_reference(raw, vk::StencilFaceFlags::FRONT_AND_BACK, light as u32 + 1);
                 }
                 frame.draw_surfaces(commands, &list.draws, |surface| Purpose::List(list.kind, surface));
@@ -73,8 +74,9 @@ impl Pass for ForwardPass {
     }
 }
 
+/// Describes the pipeline that draws one kind of surface in one kind of draw list.
 pub fn pipeline(scene: &Scene, mut surface: SurfaceFeatures, kind: ListKind, targets: &TargetDesc) -> GraphicsKey {
-    // Emission comes once, with the base.
+    // Only the base list adds emission, or a surface would glow once for each light.
     surface.glows &= kind.is_base;
     let light = if surface.is_unlit { None } else { kind.light };
     let vertices = VertexInput::Surface { has_details: surface.has_details() };
@@ -95,7 +97,7 @@ pub fn pipeline(scene: &Scene, mut surface: SurfaceFeatures, kind: ListKind, tar
     key.constants.set(constant_id::HAS_ENVIRONMENT, kind.is_base && scene.environment.is_some());
     key.constants.set(constant_id::PBR, scene.description.render.shading == Shading::Pbr);
 
-    // Depth is reversed, so greater is nearer.
+    // Depth is reversed, so a greater depth is nearer.
     let state = &mut key.state;
     state.has_culling = true;
     state.takes_stencil_reference = targets.has_stencil();
@@ -112,8 +114,8 @@ pub fn pipeline(scene: &Scene, mut surface: SurfaceFeatures, kind: ListKind, tar
     } else if kind.is_base {
         state.depth_test = vk::CompareOp::GREATER;
     } else {
-        // Only what the base left in front is lit. Where two faces lie in one plane, both would
-        // pass, and be twice as bright, so the stencil lets each light through once.
+        // An added light falls only on the surface that the base list left in the depth buffer. Two faces in one
+        // plane would both pass this test and be twice as bright, so the stencil lets each light through once.
         state.depth_test = vk::CompareOp::EQUAL;
         state.writes_depth = false;
         state.draws_once = targets.has_stencil();

@@ -1,4 +1,4 @@
-//! The depth-only pass: each shadow view that has changed is drawn from its light into its tile.
+//! The depth-only pass. It draws each shadow map that has changed, from its light, into its tile of the atlas.
 
 use crate::frame::context::Frame;
 use crate::frame::pass::Pass;
@@ -29,7 +29,7 @@ impl Pass for ShadowPass {
     }
 
     fn has_work(&self, _frame: &Frame<'_>) -> bool {
-        // Its timer shows even when every view is cached.
+        // The pass keeps its row among the timers, even when every shadow map is cached.
         true
     }
 
@@ -39,17 +39,18 @@ impl Pass for ShadowPass {
     }
 }
 
-/// `before_view` is called ahead of each view's draws. Only a teaching switch has any use for it.
+/// Records the whole pass. `before_view` is called before each view's draws, and only a teaching switch needs it.
 ///
 /// # Safety
 /// No rendering is in progress.
 pub unsafe fn draw_views(commands: &Commands, frame: &Frame<'_>, before_view: &dyn Fn(&ShadowView)) {
     let atlas = &frame.atlas.image;
+    // A view has no draws if its tile is cached. If no view has any, the atlas is left as it is.
     let Some(area) = area_around(frame.plan.shadow_views().filter(|view| view.draws.is_some())) else { return };
     let depth = vk::RenderingAttachmentInfo::default()
         .image_view(atlas.view)
         .image_layout(Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL)
-        // Each view clears its own tile, so that the cached ones between keep their depths.
+        // Each view clears its own tile, so that the cached tiles in between keep their depths.
         .load_op(vk::AttachmentLoadOp::LOAD)
         .store_op(vk::AttachmentStoreOp::STORE);
     // There is no colour attachment.
@@ -88,10 +89,10 @@ pub unsafe fn draw_views(commands: &Commands, frame: &Frame<'_>, before_view: &d
                 continue;
             }
             let _label = commands.label(&frame.light_name(index));
-            // Pushes each caster back by its own slope. Negative is away from the light, since depth is reversed.
+            // Slope-scaled bias, against acne. Depth is reversed, so a negative bias pushes away from the light.
             device.cmd_set_depth_bias(raw, 0.0, 0.0, -light.slope_bias);
             for (number, view) in light.shadow_views.iter().enumerate().filter(|(_, view)| view.draws.is_some()) {
-                // A label lasts until it is dropped.
+                // A debug label ends when it is dropped.
                 let _label = light.view_name(number).map(|name| commands.label(&name));
                 before_view(view);
                 draw_view(commands, frame, view);
@@ -102,6 +103,8 @@ pub unsafe fn draw_views(commands: &Commands, frame: &Frame<'_>, before_view: &d
     }
 }
 
+/// Clears one view's tile to the far plane, and draws its casters there.
+///
 /// # Safety
 /// Rendering to the atlas is in progress, over the view's tile, and the depth bias is set.
 unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, view: &ShadowView) {
@@ -113,6 +116,7 @@ unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, view: &ShadowView) {
     // SAFETY: the tile lies in the atlas.
     unsafe {
         device.cmd_clear_attachments(raw, &[clear], &[vk::ClearRect::default().rect(tile).layer_count(1)]);
+        // This sets the scissor too, and gives the viewport a negative height so that clip-space Y points up.
         commands.set_viewport(tile);
         draw_casters(commands, frame, view.draws.as_deref().unwrap_or_default());
     }
@@ -122,15 +126,17 @@ unsafe fn draw_view(commands: &Commands, frame: &Frame<'_>, view: &ShadowView) {
 /// Rendering is in progress into a depth image that suits the pass's pipelines, and their dynamic state is set.
 pub unsafe fn draw_casters(commands: &Commands, frame: &Frame<'_>, draws: &[Draw]) {
     let batches = &frame.scene.geometry.batches;
+    // Neighbouring draws with the same kind of surface share a pipeline.
     for run in draws.chunk_by(|a, b| batches[a.batch].surface == batches[b.batch].surface) {
         let purpose = Purpose::Surface(batches[run[0].batch].surface);
+        // The stream says which vertex buffers to bind. An opaque caster needs only positions.
         let stream = frame.key(purpose).graphics().vertices.stream();
         // SAFETY: each draw has its pipeline, stream and material bound.
         unsafe {
             frame.bind_pipeline(commands, purpose);
             frame.meshes.bind(commands, stream, frame.caster_instances);
             for draw in run {
-                // Only a cut-out needs its texture.
+                // Only an alpha-tested caster needs its material, for the texture that has the holes.
                 if stream == Stream::Full {
                     frame.layout.bind(commands, MATERIAL_SET, frame.materials.sets[batches[draw.batch].material]);
                 }
@@ -140,14 +146,14 @@ pub unsafe fn draw_casters(commands: &Commands, frame: &Frame<'_>, draws: &[Draw
     }
 }
 
-/// One for each surface.
+/// Describes a pipeline for each kind of surface in the scene. Equal descriptions are compiled once.
 pub fn caster_pipelines(scene: &Scene) -> PassPipelines {
     let mut pipelines = PassPipelines::none();
     if scene.lights.iter().all(|light| light.shadow_split().count() == 0) {
         return pipelines;
     }
     for (index, surface) in scene.geometry.surfaces.iter().enumerate() {
-        // With no fragment shader, the depth test does all the work. Nothing is culled: both sides cast.
+        // With no fragment shader, the depth test does all the work. No faces are culled, so both sides cast.
         let mut key = GraphicsKey::new("shadow pipeline: depth only", shader!("shadow.vert"), VertexInput::Caster);
         key.state.depth_format = Atlas::format(scene);
         key.state.depth_test = vk::CompareOp::GREATER;

@@ -1,5 +1,5 @@
-//! The descriptor set that is bound once a frame, as shaders/include/frame.glsl reads it: the
-//! camera, and the shadow atlas.
+//! The descriptor set that is bound once in each frame. It holds the camera's matrices, and the shadow atlas
+//! with its compare sampler. shaders/include/frame.glsl declares the same set for the shaders.
 
 use super::atlas::Atlas;
 use super::targets::Targets;
@@ -45,16 +45,17 @@ impl Samplers {
     }
 }
 
-/// It must not outlive `samplers`.
+/// The layout must not outlive `samplers`, because the compare sampler is an immutable part of it.
 pub fn set_layout(gpu: &Gpu, samplers: &Samplers) -> Result<SetLayout> {
     let bindings = [
         Binding::Uniforms,                       // frame
-        Binding::TextureWith(&samplers.compare), // shadowAtlas
-        Binding::Textures(1),                    // depthAtlas
-        Binding::Textures(1),                    // momentAtlas
-        Binding::Textures(1),                    // tintAtlas
-        Binding::Textures(1),                    // environment
-        Binding::Textures(1),                    // contactDepth
+        Binding::TextureWith(&samplers.compare), // shadowAtlas, a sampler2DShadow
+        // The rest serve other filters and optional features.
+        Binding::Textures(1), // depthAtlas
+        Binding::Textures(1), // momentAtlas
+        Binding::Textures(1), // tintAtlas
+        Binding::Textures(1), // environment
+        Binding::Textures(1), // contactDepth
     ];
     // SAFETY: the renderer drops its samplers after all that uses them.
     unsafe { SetLayout::new(gpu, "frame set layout", &bindings) }
@@ -75,7 +76,7 @@ pub struct FrameUniforms {
     pub haze: f32,
 }
 
-/// For one frame in flight.
+/// The set and its uniform buffer, for one frame in flight.
 pub struct FrameSet {
     pub set: DescriptorSet,
     _layout: SetLayout,
@@ -83,7 +84,7 @@ pub struct FrameSet {
 }
 
 impl FrameSet {
-    /// The samplers and the images have to outlive the set's use.
+    /// The samplers and the images have to live for as long as the set is in use.
     pub fn new(
         gpu: &Gpu,
         slot: usize,

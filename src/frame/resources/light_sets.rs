@@ -1,5 +1,5 @@
-//! A light is a descriptor set: its texture matrices in a uniform block, and its slide.
-//! shaders/include/light.glsl reads it.
+//! Each light has one descriptor set, which holds its slide and a uniform block with its texture matrices.
+//! shaders/include/light.glsl declares the same set for the shaders.
 
 use super::lens_uniforms::LensUniforms;
 use crate::error::Result;
@@ -20,24 +20,25 @@ pub fn set_layout(gpu: &Gpu) -> Result<SetLayout> {
     let bindings = [
         Binding::Uniforms,    // light
         Binding::Textures(1), // slidePicture
-        Binding::Uniforms,    // lightLens, which only a projector that distorts reads
+        Binding::Uniforms,    // lightLens, which is read only for a projector with lens distortion
     ];
     // SAFETY: the bindings are constant and valid.
     unsafe { SetLayout::new(gpu, "light set layout", &bindings) }
 }
 
-/// For one frame in flight: a set for each light, whose uniform blocks share a buffer.
+/// The sets of all the lights, for one frame in flight. Their uniform blocks share one buffer.
 pub struct LightSets {
     pub sets: Vec<DescriptorSet>,
     _layout: SetLayout,
     uniforms: Buffer,
-    /// From one light's blocks to the next light's, and from its first block to its second.
+    /// The bytes from one light's blocks to the next light's.
     stride: usize,
+    /// The bytes from a light's first block to its second.
     lens_offset: usize,
 }
 
 impl LightSets {
-    /// A set for each of `slides`, which have to outlive the sets' use.
+    /// Makes a set for each of `slides`. The slides have to live for as long as the sets are in use.
     pub fn new(gpu: &Gpu, slot: usize, slides: &[vk::DescriptorImageInfo]) -> Result<Self> {
         let (size, usage) = (size_of::<LightUniforms>(), vk::BufferUsageFlags::UNIFORM_BUFFER);
         let lens_offset = gpu.uniform_stride(size);
@@ -54,6 +55,7 @@ impl LightSets {
         Ok(Self { sets, _layout: layout, uniforms, stride, lens_offset })
     }
 
+    /// Fills every light's uniform blocks for this frame.
     pub fn write(&mut self, scene: &Scene, plan: &FramePlan, atlas_size: UVec2) {
         let blocks = self.uniforms.mapped().chunks_mut(self.stride);
         for ((light, planned), block) in scene.lights.iter().zip(&plan.lights).zip(blocks) {
@@ -65,7 +67,7 @@ impl LightSets {
     }
 }
 
-/// In std140 layout, which a test checks against the SPIR-V.
+/// The block `Light` of light.glsl, which explains the fields. A test checks its std140 layout against the SPIR-V.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct LightUniforms {
@@ -83,6 +85,7 @@ pub struct LightUniforms {
     pub views: [ViewUniforms; MAX_VIEWS_PER_LIGHT as usize],
 }
 
+/// The struct `ShadowView` of light.glsl.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct ViewUniforms {
@@ -113,6 +116,7 @@ impl LightUniforms {
         }
         let bias = settings.bias.unwrap_or_default();
         Self {
+            // `for_shaders` moves the origin to the camera in f64, and then rounds the matrix to f32.
             beam_matrix: camera.for_shaders(plan.beam_matrix),
             position: position.as_vec4(),
             color: (settings.color.0 * scene.intensity_of(light) * render.exposure).as_vec3(),
@@ -131,15 +135,15 @@ impl LightUniforms {
 
 impl ViewUniforms {
     fn new(view: &ShadowView, first: &ShadowView, inset: f32, camera: &CameraPlan, atlas_size: UVec2) -> Self {
-        // No point is inside a tile of no size, so everything is lit.
+        // Zeros describe a tile of no size. No point falls inside it, so the shader lights everything.
         let Some(fitted) = &view.fitted else { return Self::zeroed() };
         let (tile, pose) = (view.tile, fitted.frustum.pose);
         let DepthRange { near, far } = fitted.depth;
         let texel = fitted.frustum.window.size() / tile.size.as_dvec2();
-        // This far in from the edge, no filter reaches a neighbouring tile.
+        // Lookups stay `inset` texels inside the tile, so that no filter reads a neighbouring tile.
         let min = (tile.corner.as_vec2() + inset) / atlas_size.as_vec2();
         let max = ((tile.corner + tile.size).as_vec2() - inset) / atlas_size.as_vec2();
-        // The shaders add their own error, since they count from the camera.
+        // The shaders measure positions from the camera, so their rounding error grows with the light's distance from it.
         let rounding_error = fitted.rounding_error + F32_ERROR * pose.position.distance(camera.frustum.pose.position);
         let mut region = Vec4::ZERO;
         if let Some(on_window) = fitted.region {
