@@ -15,6 +15,7 @@ use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
 use std::ffi::{CStr, c_void};
+use std::mem::offset_of;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 use winit::event::WindowEvent;
@@ -27,7 +28,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 const FRAMES_IN_FLIGHT: usize = 2;
 const SLIDE_SIZE: vk::Extent2D = vk::Extent2D { width: 256, height: 256 };
 const MAP_SIZE: vk::Extent2D = vk::Extent2D { width: 1024, height: 1024 };
-/// The one depth format that every device can both draw into and sample.
+/// 16-bit depth is the one format that every device can both draw depth into and sample.
 const DEPTH_FORMAT: vk::Format = vk::Format::D16_UNORM;
 
 const DEPTH_VERT: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/examples/shaders/raw_depth.vert.spv"));
@@ -138,7 +139,7 @@ unsafe fn run(options: &Options) -> Result<()> {
     if lists(&instance.enumerate_device_extension_properties(gpu)?, khr::portability_subset::NAME) {
         extensions.push(khr::portability_subset::NAME.as_ptr());
     }
-    // A feature is off until it is asked for, even one that every 1.3 device has, as these two are.
+    // Every Vulkan 1.3 device has these two features, but a feature is off until it is asked for.
     let mut features_1_3 = vk::PhysicalDeviceVulkan13Features::default().dynamic_rendering(true).synchronization2(true);
     let has_depth_clamp = instance.get_physical_device_features(gpu).depth_clamp == vk::TRUE;
     let features = vk::PhysicalDeviceFeatures::default().depth_clamp(has_depth_clamp);
@@ -170,7 +171,7 @@ unsafe fn run(options: &Options) -> Result<()> {
         location: MemoryLocation,
     ) -> Result<(vk::Buffer, Allocation)> {
         let buffer = device.create_buffer(&vk::BufferCreateInfo::default().size(size as u64).usage(usage), None)?;
-        // So far it has no memory. The driver says how much it needs, and of which types.
+        // The buffer has no memory yet. The driver says how much it needs, and of which types.
         let memory = allocator.allocate(&AllocationCreateDesc {
             name: "buffer",
             requirements: device.get_buffer_memory_requirements(buffer),
@@ -196,7 +197,7 @@ unsafe fn run(options: &Options) -> Result<()> {
             .mip_levels(1)
             .array_layers(1)
             .samples(vk::SampleCountFlags::TYPE_1)
-            .tiling(vk::ImageTiling::OPTIMAL) // in an order of the GPU's own, so only it can write the texels
+            .tiling(vk::ImageTiling::OPTIMAL) // the GPU chooses the order of the texels
             .usage(usage)
             .initial_layout(Layout::UNDEFINED);
         let image = device.create_image(&info, None)?;
@@ -211,7 +212,7 @@ unsafe fn run(options: &Options) -> Result<()> {
         Ok((image, memory))
     }
 
-    // The part of an image that a view shows, or a barrier is about: here, its one level and layer.
+    // Views and barriers name a part of an image. Here that is always its only mip level and layer.
     let whole = vk::ImageSubresourceRange::default().level_count(1).layer_count(1);
     let whole_color = whole.aspect_mask(vk::ImageAspectFlags::COLOR);
     let whole_depth = whole.aspect_mask(vk::ImageAspectFlags::DEPTH);
@@ -235,7 +236,7 @@ unsafe fn run(options: &Options) -> Result<()> {
     let info = view_2d.image(map).format(DEPTH_FORMAT).subresource_range(whole_depth);
     let map_view = device.create_image_view(&info, None)?;
 
-    // The CPU rewrites the matrices for each frame, so each frame in flight has its own.
+    // The CPU rewrites the matrices for each frame, so each frame in flight has its own buffer.
     let mut uniform_buffers = Vec::new();
     for _ in 0..FRAMES_IN_FLIGHT {
         let (size, usage) = (size_of::<Uniforms>(), vk::BufferUsageFlags::UNIFORM_BUFFER);
@@ -244,7 +245,7 @@ unsafe fn run(options: &Options) -> Result<()> {
 
     // ==== 4. Commands, barriers and a staged upload ==================================================
 
-    /// Copies `data` to memory that the CPU can see. It is coherent, so nothing needs flushing.
+    /// Copies `data` to memory that the CPU can see. The memory is coherent, so it needs no flush.
     unsafe fn write<T>(memory: &mut Allocation, offset: usize, data: &[T]) {
         let bytes = std::slice::from_raw_parts(data.as_ptr().cast::<u8>(), size_of_val(data));
         memory.mapped_slice_mut().expect("the CPU can see it")[offset..][..bytes.len()].copy_from_slice(bytes);
@@ -255,7 +256,7 @@ unsafe fn run(options: &Options) -> Result<()> {
     write(&mut staging_memory, vertex_bytes, &pixels);
 
     let info = vk::CommandPoolCreateInfo::default()
-        .flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER) // so that each can be recorded again by itself
+        .flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER) // so that a buffer can be recorded again
         .queue_family_index(queue_family);
     let command_pool = device.create_command_pool(&info, None)?;
     let info = vk::CommandBufferAllocateInfo::default()
@@ -267,7 +268,7 @@ unsafe fn run(options: &Options) -> Result<()> {
 
     let commands = command_buffers[0];
     device.begin_command_buffer(commands, &submit_once)?;
-    // Nothing has used the image yet. The copy has only to wait for its change of layout.
+    // Nothing has used the image yet, so the copy waits only for the layout transition.
     let slide_to_copy = vk::ImageMemoryBarrier2::default()
         .src_stage_mask(Stage::NONE)
         .src_access_mask(Access::NONE)
@@ -323,8 +324,8 @@ unsafe fn run(options: &Options) -> Result<()> {
         .address_mode_u(vk::SamplerAddressMode::CLAMP_TO_EDGE)
         .address_mode_v(vk::SamplerAddressMode::CLAMP_TO_EDGE);
     let slide_sampler = device.create_sampler(&bilinear, None)?;
-    // This one returns no depth, but whether the depth it is given is <= the one stored. LINEAR
-    // then blends four such answers.
+    // A compare sampler returns 1 if the depth that it is given is <= the stored depth, and 0 if not.
+    // LINEAR then blends four such results.
     let info = bilinear.compare_enable(true).compare_op(vk::CompareOp::LESS_OR_EQUAL);
     let compare_sampler = [device.create_sampler(&info, None)?];
 
@@ -342,7 +343,7 @@ unsafe fn run(options: &Options) -> Result<()> {
         vk::DescriptorSetLayoutBinding::default()
             .binding(2) // the shadow map
             .descriptor_type(vk::DescriptorType::COMBINED_IMAGE_SAMPLER)
-            .immutable_samplers(&compare_sampler) // sets the count too; MoltenVK may need it immutable
+            .immutable_samplers(&compare_sampler) // this sets the descriptor count too
             .stage_flags(vk::ShaderStageFlags::FRAGMENT),
     ];
     let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
@@ -361,7 +362,7 @@ unsafe fn run(options: &Options) -> Result<()> {
 
     for (&set, (buffer, _)) in sets.iter().zip(&uniform_buffers) {
         let matrices = [vk::DescriptorBufferInfo { buffer: *buffer, offset: 0, range: vk::WHOLE_SIZE }];
-        // The layout is a promise about the time of the draw. The map is not in it yet.
+        // This promises the layout that each image will have at the draw. The map is not in that layout yet.
         let sampled = vk::DescriptorImageInfo::default().image_layout(Layout::SHADER_READ_ONLY_OPTIMAL);
         let slide_info = [sampled.image_view(slide_view).sampler(slide_sampler)];
         let map_info = [sampled.image_view(map_view)];
@@ -378,7 +379,7 @@ unsafe fn run(options: &Options) -> Result<()> {
 
     // ==== 6. Pipelines ===============================================================================
 
-    // A pipeline has to know the format that it draws into. An sRGB one applies the curve for us.
+    // A pipeline has to know the format that it draws into. An sRGB format encodes the colours for us.
     let formats = surface_ext.get_physical_device_surface_formats(gpu, surface)?;
     let srgb = formats.iter().find(|it| [vk::Format::B8G8R8A8_SRGB, vk::Format::R8G8B8A8_SRGB].contains(&it.format));
     let window_format = *srgb.unwrap_or(&formats[0]);
@@ -398,7 +399,7 @@ unsafe fn run(options: &Options) -> Result<()> {
         stage.stage(vk::ShaderStageFlags::FRAGMENT).module(modules[2]),
     ];
 
-    // What both pipelines have.
+    // The state that both pipelines share.
     let stride = size_of::<Vertex>() as u32;
     let buffers = [vk::VertexInputBindingDescription { binding: 0, stride, input_rate: vk::VertexInputRate::VERTEX }];
     let attributes = [
@@ -406,13 +407,13 @@ unsafe fn run(options: &Options) -> Result<()> {
             location: 0,
             binding: 0,
             format: vk::Format::R32G32B32_SFLOAT,
-            offset: 0,
+            offset: offset_of!(Vertex, position) as u32,
         },
         vk::VertexInputAttributeDescription {
             location: 1,
             binding: 0,
             format: vk::Format::R32G32B32_SFLOAT,
-            offset: 12,
+            offset: offset_of!(Vertex, normal) as u32,
         },
     ];
     let vertex_input = vk::PipelineVertexInputStateCreateInfo::default().vertex_binding_descriptions(&buffers);
@@ -429,7 +430,7 @@ unsafe fn run(options: &Options) -> Result<()> {
         .depth_test_enable(true)
         .depth_write_enable(true)
         .depth_compare_op(vk::CompareOp::LESS);
-    // These are left open, to be set by commands, so that a new window size needs no new pipeline.
+    // Commands set this state later, so that a new window size needs no new pipeline.
     let states = [vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR, vk::DynamicState::DEPTH_BIAS];
     let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&states);
     let common = vk::GraphicsPipelineCreateInfo::default()
@@ -483,7 +484,7 @@ unsafe fn run(options: &Options) -> Result<()> {
     let swapchain_ext = khr::swapchain::Device::new(&instance, &device);
     let (started, mut frame) = (Instant::now(), 0);
 
-    // Once for each size of the window.
+    // This loop runs once for each size of the window.
     while !events.is_closed && frame < options.frames {
         event_loop.pump_app_events(Some(Duration::from_millis(10)), &mut events);
         let (window_size, limits) =
@@ -515,7 +516,7 @@ unsafe fn run(options: &Options) -> Result<()> {
         for &image in &images {
             let info = view_2d.image(image).format(window_format.format).subresource_range(whole_color);
             views.push(device.create_image_view(&info, None)?);
-            // One for each image, not for each frame: only getting an image back shows that its present is over.
+            // Each image has its own, because only acquiring an image again shows that its present is over.
             image_drawn.push(device.create_semaphore(&vk::SemaphoreCreateInfo::default(), None)?);
         }
         let usage = vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT;
@@ -523,7 +524,7 @@ unsafe fn run(options: &Options) -> Result<()> {
         let info = view_2d.image(depth).format(DEPTH_FORMAT).subresource_range(whole_depth);
         let depth_view = device.create_image_view(&info, None)?;
 
-        // Once for each frame.
+        // This loop runs once for each frame.
         while !events.is_closed && frame < options.frames && window.inner_size() == window_size {
             // The frame before last used this slot's commands and uniforms. Wait until it has finished.
             let slot = frame % FRAMES_IN_FLIGHT;
@@ -533,7 +534,7 @@ unsafe fn run(options: &Options) -> Result<()> {
                 Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => break,
                 acquired => acquired?.0 as usize,
             };
-            // Only now that a submission is sure to follow, and to signal it again.
+            // Reset the fence only now, when a submission is sure to follow and signal it again.
             device.reset_fences(&[frame_done[slot]])?;
 
             // ==== 8. The texture matrix and the depth pass ===========================================
@@ -563,7 +564,7 @@ unsafe fn run(options: &Options) -> Result<()> {
             let depth_access = Access::DEPTH_STENCIL_ATTACHMENT_READ | Access::DEPTH_STENCIL_ATTACHMENT_WRITE;
             let map_to_draw = vk::ImageMemoryBarrier2::default()
                 .src_stage_mask(Stage::FRAGMENT_SHADER)
-                .src_access_mask(Access::NONE) // a read leaves nothing to flush
+                .src_access_mask(Access::NONE) // a read leaves nothing to make visible
                 .dst_stage_mask(depth_tests)
                 .dst_access_mask(depth_access)
                 .old_layout(Layout::UNDEFINED) // the old depths may be thrown away
@@ -591,7 +592,7 @@ unsafe fn run(options: &Options) -> Result<()> {
                 &[viewport.width(MAP_SIZE.width as f32).height(MAP_SIZE.height as f32)],
             );
             device.cmd_set_scissor(commands, 0, &[MAP_SIZE.into()]);
-            // Pushes each triangle back by 2 steps of depth, and 2 texels of its slope, or it would shadow itself.
+            // Against acne, push each triangle back by 2 steps of depth, and by its slope over 2 texels.
             device.cmd_set_depth_bias(commands, 2.0, 0.0, 2.0);
             device.cmd_draw(commands, vertices.len() as u32, 1, 0, 0);
             device.cmd_end_rendering(commands);
@@ -655,7 +656,7 @@ unsafe fn run(options: &Options) -> Result<()> {
             device.cmd_draw(commands, vertices.len() as u32, 1, 0, 0);
             device.cmd_end_rendering(commands);
 
-            // Read after write, by the display. `image_drawn` does the waiting, once this has changed the layout.
+            // Read after write, by the display. This barrier changes the layout, and `image_drawn` does the waiting.
             let image_to_present = [vk::ImageMemoryBarrier2::default()
                 .src_stage_mask(Stage::COLOR_ATTACHMENT_OUTPUT)
                 .src_access_mask(Access::COLOR_ATTACHMENT_WRITE)
@@ -717,11 +718,11 @@ unsafe fn run(options: &Options) -> Result<()> {
     device.destroy_pipeline(forward_pipeline, None);
     device.destroy_pipeline(depth_pipeline, None);
     device.destroy_pipeline_layout(pipeline_layout, None);
-    device.destroy_descriptor_pool(descriptor_pool, None); // and with it the sets
+    device.destroy_descriptor_pool(descriptor_pool, None); // this frees the sets too
     device.destroy_descriptor_set_layout(set_layout, None);
     device.destroy_sampler(compare_sampler[0], None);
     device.destroy_sampler(slide_sampler, None);
-    device.destroy_command_pool(command_pool, None); // and with it the command buffers
+    device.destroy_command_pool(command_pool, None); // this frees the command buffers too
     for (view, image, memory) in [(map_view, map, map_memory), (slide_view, slide, slide_memory)] {
         device.destroy_image_view(view, None);
         device.destroy_image(image, None);
@@ -756,7 +757,7 @@ fn cube_over_floor() -> Vec<Vertex> {
     vertices
 }
 
-/// Leaded panes: red and green above, blue and yellow below.
+/// A stained-glass window, with red and green panes above, and blue and yellow panes below.
 fn slide_pixels() -> Vec<[u8; 4]> {
     let mut pixels = Vec::new();
     for y in 0..SLIDE_SIZE.height {

@@ -9,11 +9,11 @@ layout(location = 2) in vec3 toProjector;
 layout(location = 0) out vec4 color;
 
 void main() {
-    // The slide at (s/q, t/q).
+    // Read the slide at (s/q, t/q).
     vec3 light = textureProj(slide, coord).rgb;
-    // 1 if r/q is no farther than the depth that the map holds there, and 0 if it is farther.
+    // This lookup gives 1 if r/q is no farther than the depth that the map holds there, and 0 if it is farther.
     light *= textureProj(shadowMap, coord);
-    // Tested before the divide, so that it fails behind the projector too, where q < 0.
+    // The test is made before the divide, so that it also fails behind the projector, where q < 0.
     bool inBeam = all(greaterThan(coord.st, vec2(0.0))) && all(lessThan(coord.st, vec2(coord.q)));
     float facing = max(dot(surfaceNormal, normalize(toProjector)), 0.0);
     float ambient = 0.035 + 0.015 * surfaceNormal.y + 0.01 * surfaceNormal.z;

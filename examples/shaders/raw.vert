@@ -1,5 +1,5 @@
 #version 450
-// The scene from the camera.
+// The forward pass draws the scene from the camera.
 
 layout(set = 0, binding = 0) uniform Uniforms {
     mat4 camera;
@@ -16,7 +16,7 @@ layout(location = 2) out vec3 toProjector;
 
 void main() {
     gl_Position = camera * vec4(position, 1.0);
-    // (s, t, r, q), not yet divided by q. As it is, it interpolates exactly.
+    // (s, t, r, q) is not divided by q here, because only the undivided values interpolate correctly.
     coord = textureMatrix * vec4(position, 1.0);
     surfaceNormal = normal;
     toProjector = projectorPosition - position;

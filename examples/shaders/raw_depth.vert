@@ -1,5 +1,5 @@
 #version 450
-// The scene from the projector. There is no fragment shader: the depth test does all the work.
+// The depth pass draws the scene from the projector. It has no fragment shader: the depth test does all the work.
 
 layout(set = 0, binding = 0) uniform Uniforms {
     mat4 camera;
