@@ -1,5 +1,5 @@
 //! Lesson 4 of 4: a ray query takes the place of the depth map.
-//! What lesson 3 lacks is marked NEW. The shaders are `examples/shaders/rays*`, and docs/tutorial/11-rays.md explains it.
+//! What lesson 3 lacks is marked NEW. The shaders are `examples/shaders/rays*`, and docs/tutorial/12-rays.md explains it.
 //!
 //! `cargo run --example rays` writes `rays.png`.
 
