@@ -1,4 +1,4 @@
-//! The docs point at things that exist, and quote code that is there.
+//! The docs point at things that exist, and the reference is complete.
 
 use crate::support::{all_keys, read};
 use std::path::{Path, PathBuf};
@@ -7,17 +7,17 @@ fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-fn pages(folder: &str) -> Vec<PathBuf> {
+pub fn pages(folder: &str) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(root().join(folder)).unwrap().map(|entry| entry.unwrap().path());
     entries.filter(|path| path.extension().is_some_and(|ending| ending == "md")).collect()
 }
 
-fn links(text: &str) -> impl Iterator<Item = &str> {
+pub fn links(text: &str) -> impl Iterator<Item = &str> {
     text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap())
 }
 
 /// Each fenced block in `language`, with the text between it and the block before.
-fn blocks<'a>(text: &'a str, language: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
+pub fn blocks<'a>(text: &'a str, language: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
     let parts: Vec<&str> = text.split("```").collect();
     (1..parts.len()).step_by(2).filter_map(move |index| Some((parts[index - 1], parts[index].strip_prefix(language)?)))
 }
@@ -43,42 +43,6 @@ fn every_link_leads_to_a_file_and_heading() {
             );
         }
     }
-}
-
-#[test]
-fn the_walkthrough_quotes_the_file_that_it_has_just_named() {
-    let text = read("docs/walkthrough.md");
-    for (language, endings) in [("rust", &[".rs"][..]), ("glsl", &[".glsl", ".vert", ".frag"])] {
-        let mut file = "";
-        for (before, excerpt) in blocks(&text, language) {
-            file =
-                links(before).filter(|link| endings.iter().any(|ending| link.ends_with(ending))).last().unwrap_or(file);
-            let source = read(Path::new("docs").join(file));
-            for line in excerpt.lines().map(str::trim).filter(|line| *line != "...") {
-                assert!(source.contains(line), "{file} does not have `{line}`");
-            }
-        }
-        assert!(!file.is_empty());
-    }
-}
-
-#[test]
-fn the_tutorial_quotes_the_lessons() {
-    let files =
-        ["raw.rs", "shaders/raw.vert", "shaders/raw.frag", "shaders/raw_depth.vert", "rays.rs", "shaders/rays.frag"];
-    let source = files.map(|file| read(Path::new("examples").join(file))).concat();
-    let mut quoted = 0;
-    for page in pages("docs/tutorial") {
-        let text = read(&page);
-        let lesson = text.split("## Exercises").next().unwrap();
-        for (_, excerpt) in blocks(lesson, "rust").chain(blocks(lesson, "glsl")) {
-            for line in excerpt.lines().map(str::trim).filter(|line| *line != "...") {
-                assert!(source.contains(line), "{page:?}: the lesson does not have `{line}`");
-                quoted += 1;
-            }
-        }
-    }
-    assert!(quoted > 20);
 }
 
 #[test]

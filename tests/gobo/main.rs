@@ -12,6 +12,7 @@ mod docs;
 mod embedding;
 mod environment;
 mod examples;
+mod excerpts;
 mod faults;
 mod filters;
 mod glass;
