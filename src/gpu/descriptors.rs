@@ -34,6 +34,27 @@ pub enum Binding<'a> {
     AccelerationStructure,
 }
 
+impl Binding<'_> {
+    /// The type of its descriptors, how many there are, and the stages that can read them.
+    fn describe(&self) -> (Type, u32, vk::ShaderStageFlags) {
+        let (fragment, compute) = (vk::ShaderStageFlags::FRAGMENT, vk::ShaderStageFlags::COMPUTE);
+        match *self {
+            Self::Uniforms => (Type::UNIFORM_BUFFER, 1, BOTH_STAGES),
+            Self::Textures(count) => (Type::COMBINED_IMAGE_SAMPLER, count, fragment),
+            Self::TextureWith(_) => (Type::COMBINED_IMAGE_SAMPLER, 1, fragment),
+            Self::ComputeTexture => (Type::COMBINED_IMAGE_SAMPLER, 1, compute),
+            Self::StorageImage => (Type::STORAGE_IMAGE, 1, compute),
+            Self::StorageBuffer => (Type::STORAGE_BUFFER, 1, compute),
+            Self::FragmentBuffer => (Type::STORAGE_BUFFER, 1, fragment),
+            Self::AccelerationStructure => (Type::ACCELERATION_STRUCTURE_KHR, 1, fragment),
+        }
+    }
+
+    fn immutable_sampler(&self) -> Option<vk::Sampler> {
+        if let Self::TextureWith(sampler) = self { Some(sampler.raw()) } else { None }
+    }
+}
+
 /// A set layout, and the pools that its sets come from.
 pub struct SetLayout {
     layout: Owned<vk::DescriptorSetLayout>,
@@ -71,39 +92,26 @@ impl SetLayout {
     /// There is at least one binding and no empty array, and the samplers belong to `gpu` and
     /// outlive the layout.
     pub unsafe fn new(gpu: &Gpu, name: &str, bindings: &[Binding<'_>]) -> Result<Self> {
-        let sampler_of = |binding: &Binding<'_>| match binding {
-            Binding::TextureWith(sampler) => Some([sampler.raw()]),
-            _ => None,
-        };
-        let samplers: Vec<Option<[vk::Sampler; 1]>> = bindings.iter().map(sampler_of).collect();
-        let described = (0..).zip(bindings).zip(&samplers).map(|((number, binding), sampler)| {
-            let texture = vk::DescriptorSetLayoutBinding::default()
+        // The create-info points at these handles, so they need a place of their own.
+        let samplers: Vec<Option<vk::Sampler>> = bindings.iter().map(Binding::immutable_sampler).collect();
+        let (mut described, mut slots) = (Vec::new(), Vec::new());
+        for (number, binding) in (0..).zip(bindings) {
+            let (kind, count, stages) = binding.describe();
+            let mut info = vk::DescriptorSetLayoutBinding::default()
                 .binding(number)
-                .descriptor_type(Type::COMBINED_IMAGE_SAMPLER)
-                .descriptor_count(1)
-                .stage_flags(vk::ShaderStageFlags::FRAGMENT);
-            let compute = texture.stage_flags(vk::ShaderStageFlags::COMPUTE);
-            match (binding, sampler) {
-                (_, Some(sampler)) => texture.immutable_samplers(sampler),
-                (Binding::Textures(count), _) => texture.descriptor_count(*count),
-                (Binding::ComputeTexture, _) => compute,
-                (Binding::StorageImage, _) => compute.descriptor_type(Type::STORAGE_IMAGE),
-                (Binding::StorageBuffer, _) => compute.descriptor_type(Type::STORAGE_BUFFER),
-                (Binding::FragmentBuffer, _) => texture.descriptor_type(Type::STORAGE_BUFFER),
-                (Binding::AccelerationStructure, _) => texture.descriptor_type(Type::ACCELERATION_STRUCTURE_KHR),
-                _ => texture.descriptor_type(Type::UNIFORM_BUFFER).stage_flags(BOTH_STAGES),
+                .descriptor_type(kind)
+                .descriptor_count(count)
+                .stage_flags(stages);
+            let sampler = &samplers[number as usize];
+            if let Some(sampler) = sampler {
+                info = info.immutable_samplers(std::slice::from_ref(sampler));
             }
-        });
-        let described: Vec<vk::DescriptorSetLayoutBinding<'_>> = described.collect();
+            described.push(info);
+            slots.push(Slot { kind, count, has_immutable_sampler: sampler.is_some() });
+        }
         let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&described);
         // SAFETY: passed on to the caller.
         let layout = Owned::new(gpu, name, |device| unsafe { device.create_descriptor_set_layout(&info, None) })?;
-        let slot = |binding: &vk::DescriptorSetLayoutBinding<'_>| Slot {
-            kind: binding.descriptor_type,
-            count: binding.descriptor_count,
-            has_immutable_sampler: !binding.p_immutable_samplers.is_null(),
-        };
-        let slots = described.iter().map(slot).collect();
         Ok(Self { layout, name: name.into(), slots, pools: Mutex::default() })
     }
 
