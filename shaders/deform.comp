@@ -18,6 +18,7 @@ struct Mesh {
     uint padding;
 };
 
+// For each mesh: its vertices, and then for each morph target a position offset and a normal offset for each vertex.
 layout(binding = 0) readonly buffer Unbent { vec4 unbent[]; };
 // One buffer, seen twice: it starts with the meshes, and their joints and weights follow.
 layout(binding = 1) readonly buffer Meshes { Mesh meshes[]; };
@@ -27,9 +28,6 @@ layout(binding = 2) writeonly buffer Vertices { uint vertices[]; };
 layout(binding = 3) writeonly buffer Welded { float welded[]; };
 
 layout(push_constant) uniform Count { uint meshCount; };
-
-// Position and bulge; normal; eight joints; their weights. Each target's two offsets follow all the vertices.
-const uint PER_VERTEX = 6;
 
 // A binary search for the last mesh that starts at or before `invocation`.
 Mesh meshOf(uint invocation) {
@@ -45,13 +43,14 @@ void main() {
     Mesh mesh = meshOf(gl_GlobalInvocationID.x);
     uint index = gl_GlobalInvocationID.x - mesh.firstInvocation;
     if (index >= mesh.vertexCount) return;
-    uint own = mesh.firstUnbent + PER_VERTEX * index;
+    uint own = mesh.firstUnbent + ROWS_PER_UNBENT_VERTEX * index;
     vec3 position = unbent[own].xyz, normal = unbent[own + 1].xyz;
     float bulge = unbent[own].w;
 
     for (uint turn = 0; turn < mesh.weightCount; turn++) {
         vec2 targetAndWeight = bends[mesh.firstBend + 3 * mesh.jointCount + turn].xy;
-        uint offsets = mesh.firstUnbent + mesh.vertexCount * (PER_VERTEX + 2 * uint(targetAndWeight.x)) + 2 * index;
+        uint rowsBefore = mesh.vertexCount * (ROWS_PER_UNBENT_VERTEX + 2 * uint(targetAndWeight.x));
+        uint offsets = mesh.firstUnbent + rowsBefore + 2 * index;
         position += unbent[offsets].xyz * targetAndWeight.y;
         normal += unbent[offsets + 1].xyz * targetAndWeight.y;
     }

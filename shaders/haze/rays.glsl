@@ -22,7 +22,7 @@ layout(push_constant) uniform Haze {
 layout(constant_id = 52) const bool HAS_PANES = false; // anything that can be seen through
 
 #ifdef MSAA
-const int SAMPLES = 4;
+const int SAMPLES = int(MSAA_SAMPLES);
 layout(set = CAMERA_DEPTH_SET, binding = 0) uniform sampler2DMS cameraDepth;
 #else
 const int SAMPLES = 1;

@@ -49,3 +49,5 @@ const uint MOMENTS = 5;
 const uint MSAA_SAMPLES = 4;
 const uint MOMENT_GROUP_SIDE = 8;
 const uint DEFORM_GROUP_SIZE = 128;
+// How many vec4s deform.comp reads for a vertex: position and bulge, normal, two of joints, and two of weights.
+const uint ROWS_PER_UNBENT_VERTEX = 6;

@@ -17,6 +17,9 @@ pub struct Buffer {
 }
 
 impl Buffer {
+    /// The least `maxBufferSize` that Vulkan 1.3 allows.
+    pub(crate) const MAX_BYTES: usize = 1 << 30;
+
     pub(crate) fn new(gpu: &Gpu, name: &str, size: usize, usage: Usage, place: Place) -> Result<Self> {
         let known = Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER;
         let mut known = known | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER;
@@ -24,8 +27,8 @@ impl Buffer {
             known |= gpu.traced_usage() | Usage::ACCELERATION_STRUCTURE_STORAGE_KHR;
         }
         ensure!(!usage.is_empty() && known.contains(usage), "{name}: unsupported buffer usage {usage:?}");
-        // The least `maxBufferSize` that Vulkan 1.3 allows.
-        ensure!(size <= 1 << 30, "{name}: {} MiB is over the limit of 1024 MiB for one buffer", size >> 20);
+        let (mib, most_mib) = (size >> 20, Self::MAX_BYTES >> 20);
+        ensure!(size <= Self::MAX_BYTES, "{name}: {mib} MiB is over the limit of {most_mib} MiB for one buffer");
         // Vulkan has no empty buffers.
         let info = vk::BufferCreateInfo::default().size(size.max(4) as u64).usage(usage);
         // SAFETY: the size and usage were checked above.

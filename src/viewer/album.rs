@@ -1,6 +1,7 @@
 //! The photographs of a scene that has cameras: looking through one, laying it over the model, and throwing it there.
 
 use super::job::Job;
+use super::panel_textures::MAX_TEXTURE_SIDE;
 use super::session::Session;
 use crate::assets::Picture;
 use crate::assets::cameras::{Cameras, Photo};
@@ -10,8 +11,6 @@ use glam::DVec3;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// No window needs more, and egui allows no more.
-const PREVIEW_SIDE: u32 = 2048;
 /// Enough to see the shape of what the thrown photograph misses.
 const AMBIENT_WHILE_THROWN: f64 = 0.03;
 
@@ -115,7 +114,7 @@ impl Album {
             let job = Job::start(move |progress| {
                 progress(&format!("reading {}", photo.name))?;
                 let picture = photo.load()?;
-                let preview = Arc::new(picture.fitted(PREVIEW_SIDE, u64::MAX).into_owned());
+                let preview = Arc::new(picture.fitted(MAX_TEXTURE_SIDE, u64::MAX).into_owned());
                 Ok(Loaded { picture: Arc::new(picture), preview })
             });
             self.job = Some((self.chosen, job.detached()));

@@ -8,6 +8,9 @@ use egui::{ColorImage, TextureId, TexturesDelta};
 use glam::UVec2;
 use std::collections::HashMap;
 
+/// The longest side of a texture that egui may make. No window needs a larger preview of a photograph.
+pub const MAX_TEXTURE_SIDE: u32 = 2048;
+
 pub struct PanelTextures {
     textures: HashMap<TextureId, Texture>,
     sampler: Sampler,
@@ -27,10 +30,7 @@ pub fn set_layout(gpu: &Gpu) -> Result<SetLayout> {
 
 impl PanelTextures {
     pub fn new(gpu: &Gpu) -> Result<Self> {
-        // SAFETY: the create-info is constant and valid.
-        let sampler =
-            unsafe { Sampler::new(gpu, "panel sampler", &Sampler::mipmapped(Sampler::clamped(vk::Filter::LINEAR))) }?;
-        Ok(Self { textures: HashMap::new(), sampler })
+        Ok(Self { textures: HashMap::new(), sampler: Sampler::trilinear(gpu, "panel sampler")? })
     }
 
     pub fn set_of(&self, id: TextureId) -> Option<DescriptorSet> {

@@ -10,6 +10,7 @@ use super::actions::{Action, HELP};
 use super::album::Album;
 use super::display::Display;
 use super::painter::Overlay;
+use super::panel_textures::MAX_TEXTURE_SIDE;
 use super::session::Session;
 use crate::projection::frustum::DepthRange;
 use crate::scene::View;
@@ -60,8 +61,8 @@ impl Panel {
                 style.text_styles.insert(egui::TextStyle::Monospace, egui::FontId::monospace(11.5));
                 style.animation_time = 0.0;
             });
-            let scale = Some(window.scale_factor() as f32);
-            egui_winit::State::new(self.context.clone(), egui::ViewportId::ROOT, window, scale, None, Some(2048))
+            let (scale, max_side) = (Some(window.scale_factor() as f32), Some(MAX_TEXTURE_SIDE as usize));
+            egui_winit::State::new(self.context.clone(), egui::ViewportId::ROOT, window, scale, None, max_side)
         })
     }
 

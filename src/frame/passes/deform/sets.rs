@@ -6,7 +6,7 @@ use crate::error::{Result, ensure};
 use crate::frame::resources::meshes::Meshes;
 use crate::gpu::{Binding, Buffer, DescriptorSet, FRAMES_IN_FLIGHT, Gpu, Place, SetLayout};
 use crate::scene::motion::Deformed;
-use crate::shared::DEFORM_GROUP_SIZE;
+use crate::shared::{DEFORM_GROUP_SIZE, ROWS_PER_UNBENT_VERTEX};
 use ash::vk::BufferUsageFlags as Usage;
 use glam::{DMat4, Vec3, Vec4, vec4};
 
@@ -45,12 +45,13 @@ impl DeformSets {
     pub fn new(gpu: &Gpu, meshes: &Meshes, deformed: &[Deformed]) -> Result<Self> {
         let (mut unbent, mut rows_of_meshes) = (Vec::new(), Vec::new());
         let (mut bend_rows, mut vertices) = (deformed.len() * size_of::<MeshRow>() / size_of::<Vec4>(), 0);
-        let largest = gpu.limits().max_storage_buffer_range.min(1 << 30) as usize;
+        let largest = Buffer::MAX_BYTES.min(gpu.limits().max_storage_buffer_range as usize);
         let most_vertices = gpu.limits().max_compute_work_group_count[0] as usize * DEFORM_GROUP_SIZE as usize;
         for deformed in deformed {
             let deformable = &deformed.deformable;
             let vertex_count = deformable.mesh.vertices.len();
-            let bytes = size_of::<Vec4>() * (unbent.len() + vertex_count * (6 + 2 * deformable.targets.len()));
+            let rows_per_vertex = ROWS_PER_UNBENT_VERTEX as usize + 2 * deformable.targets.len();
+            let bytes = size_of::<Vec4>() * (unbent.len() + vertex_count * rows_per_vertex);
             ensure!(
                 bytes <= largest && vertices + vertex_count <= most_vertices,
                 "the meshes that bend are over this device's limit of {} MiB or {most_vertices} vertices; clear their `animation`",
