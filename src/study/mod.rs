@@ -75,7 +75,7 @@ pub fn swap_shaders(scene: &Scene, setup: &Setup, pipelines: &mut FramePipelines
     }
     if setup.options.wants_numbers && !scene.description.render.view.shows_coverage() {
         // In place of the tone map, the plain mean of each pixel's samples.
-        let has_samples = setup.targets.has_msaa() && setup.targets.mean_format.is_none();
+        let has_samples = setup.targets.final_sum_has_msaa();
         for (_, key) in pipelines.of_pass(tone_map::NAME).graphics_mut() {
             key.fragment = Some(if has_samples { shader!("average_msaa.frag") } else { shader!("average.frag") });
         }

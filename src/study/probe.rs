@@ -148,8 +148,8 @@ impl Pass for ProbePass {
             frame.layout.bind(commands, FRAME_SET, frame.frame_set);
             frame.layout.bind(commands, LIGHT_SET, frame.light_sets[frame.scene.description.render.light]);
             if is_of_coverage {
-                let sums = frame.targets.mean.as_ref().or(frame.targets.light_sum.as_ref());
-                frame.layout.bind(commands, PICTURE_SET, sums.expect("coverage is added up in floats").set);
+                let sums = frame.targets.final_sum().expect("coverage is added up in floats");
+                frame.layout.bind(commands, PICTURE_SET, sums.set);
                 frame.layout.push(commands, &coverage::scale(frame, pixel.as_vec2()));
                 frame.fill_viewport(commands, Purpose::Only);
             } else {

@@ -25,7 +25,7 @@ impl Pass for ToneMapPass {
         if !targets.is_hdr {
             return PassPipelines::none();
         }
-        let has_samples = targets.has_msaa() && targets.mean_format.is_none();
+        let has_samples = targets.final_sum_has_msaa();
         let fragment = if has_samples { shader!("tone_map_msaa.frag") } else { shader!("tone_map.frag") };
         let mut key = GraphicsKey::fullscreen("tone map pipeline", fragment);
         key.draw_into_picture(targets.format);
@@ -39,7 +39,7 @@ impl Pass for ToneMapPass {
 
     unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, picture: &ImageRef) {
         let picture = frame.targets.undistorted(picture);
-        let sum = frame.targets.mean.as_ref().or(frame.targets.light_sum.as_ref()).expect("the pass has work");
+        let sum = frame.targets.final_sum().expect("the pass has work");
         // SAFETY: the pipeline was made for this picture, and for the sum's number of samples.
         unsafe {
             // Read after write: the shader reads what the lights added up to.

@@ -79,6 +79,11 @@ impl TargetDesc {
         self.samples != vk::SampleCountFlags::TYPE_1
     }
 
+    /// Whether [`Targets::final_sum`] has several samples to a pixel. The mean of many frames is already resolved.
+    pub fn final_sum_has_msaa(&self) -> bool {
+        self.has_msaa() && self.mean_format.is_none()
+    }
+
     pub fn has_stencil(&self) -> bool {
         ImageRef::has_stencil(self.depth_format)
     }
@@ -170,6 +175,11 @@ impl Targets {
         let read = if desc.haze_shrink.is_some() { Usage::SAMPLED } else { Usage::empty() };
         let depth = image("camera depth", desc.depth_format, Usage::DEPTH_STENCIL_ATTACHMENT | read)?;
         Ok(Self { desc, depth: Arc::new(depth), contact_depth, multisampled, light_sum, mean, pinhole })
+    }
+
+    /// What the tone map reads: the mean of many frames if there is one, and otherwise the sum of the lights.
+    pub fn final_sum(&self) -> Option<&ReadableTarget> {
+        self.mean.as_ref().or(self.light_sum.as_ref())
     }
 
     /// What the passes before the lens pass draw into.
