@@ -14,7 +14,7 @@ use crate::plan::lighting::LightFeatures;
 use crate::scene::{Scene, View};
 use crate::shared::{self, FRAME_SET, LIGHT_SET, constant_id};
 use ash::vk;
-use glam::{Vec2, Vec3, dvec3};
+use glam::{Vec2, Vec3, dvec2, dvec3};
 
 /// In place of the forward pass. It draws all that is seen for each projector, since even an unlit scan takes real light.
 pub struct CoveragePass;
@@ -81,12 +81,29 @@ impl Pass for CoveragePass {
     }
 }
 
-/// The push constants of shaders/study/coverage_sums.glsl.
-pub fn scale(frame: &Frame<'_>, probed: Vec2) -> [f32; 7] {
-    let (scene, range) = (frame.scene, frame.plan.shown_range.expect("the plan is for this view"));
-    let [x, y] = probed.as_dvec2().to_array();
-    [range.near, range.far, x, y, scene.typical_lux(), scene.typical_pixel(), scene.geometry.bounds.radius()]
-        .map(|value| value as f32)
+/// The push constants of shaders/study/coverage_sums.glsl, which turn the sums back into real units.
+#[repr(C)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+pub struct ScaleConstants {
+    legend: Vec2,
+    probed: Vec2,
+    typical_lux: f32,
+    typical_pixel: f32,
+    scene_size: f32,
+}
+
+impl ScaleConstants {
+    /// Only the probe reads `probed`, which is a pixel.
+    pub fn new(frame: &Frame<'_>, probed: Vec2) -> Self {
+        let (scene, range) = (frame.scene, frame.plan.shown_range.expect("the plan is for this view"));
+        Self {
+            legend: dvec2(range.near, range.far).as_vec2(),
+            probed,
+            typical_lux: scene.typical_lux() as f32,
+            typical_pixel: scene.typical_pixel() as f32,
+            scene_size: scene.geometry.bounds.radius() as f32,
+        }
+    }
 }
 
 /// In place of the tone map.
@@ -120,7 +137,7 @@ impl Pass for CoverageViewPass {
     unsafe fn record(&self, commands: &Commands, frame: &Frame<'_>, picture: &ImageRef) {
         // SAFETY: the floats fit the push constants; the rest is passed on to the caller.
         unsafe {
-            frame.layout.push(commands, &scale(frame, Vec2::ZERO));
+            frame.layout.push(commands, &ScaleConstants::new(frame, Vec2::ZERO));
             ToneMapPass.record(commands, frame, picture);
         }
     }

@@ -1,7 +1,7 @@
 //! Reads the numbers behind one pixel, by drawing the scene again into a target of one pixel.
 //! They come back when the frame's slot is next used, so nothing waits for them.
 
-use super::coverage;
+use super::coverage::ScaleConstants;
 use super::switches::receiver_pipeline;
 use crate::error::Result;
 use crate::frame::context::Frame;
@@ -150,7 +150,7 @@ impl Pass for ProbePass {
             if is_of_coverage {
                 let sums = frame.targets.final_sum().expect("coverage is added up in floats");
                 frame.layout.bind(commands, PICTURE_SET, sums.set);
-                frame.layout.push(commands, &coverage::scale(frame, pixel.as_vec2()));
+                frame.layout.push(commands, &ScaleConstants::new(frame, pixel.as_vec2()));
                 frame.fill_viewport(commands, Purpose::Only);
             } else {
                 frame.layout.push(commands, &(pixel.as_vec2() + 0.5));
