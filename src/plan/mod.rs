@@ -122,27 +122,26 @@ impl Planner {
         if options.lighting.may_cut_floors {
             lists = floors::cut_floors(lists, scene, placement, &bounds, &lights, options);
         }
-        let panes = draws
-            .blended
-            .iter()
-            .filter(|_| scene.shows_haze())
-            .map(|&pane| bounds.area_of(&bounds.objects[pane].cuboid, &[]));
-        let pane_area = Scissor::around(panes.fold(Rect::EMPTY, Rect::union), options.size);
+        let mut pane_area = Rect::EMPTY;
+        if scene.shows_haze() {
+            for &pane in &draws.blended {
+                pane_area = pane_area.union(bounds.area_of(&bounds.objects[pane].cuboid, &[]));
+            }
+        }
+        let shows_depth = scene.description.render.view == View::Depth;
         FramePlan {
             camera,
             lights,
             lists,
             layers,
-            pane_area,
+            pane_area: Scissor::around(pane_area, options.size),
             visible: [draws.opaque_draws, draws.blended_draws].concat(),
             contact_draws,
             camera_instances: draws.instances,
             caster_instances: casters.instances,
             bends: placement.bends.clone(),
             has_new_bends: placement.bends != self.bends || !options.reuses_shadows,
-            shown_range: (scene.description.render.view == View::Depth)
-                .then(|| camera::shown_depths(&bounds))
-                .or(scene.coverage_range()),
+            shown_range: if shows_depth { Some(camera::shown_depths(&bounds)) } else { scene.coverage_range() },
         }
     }
 

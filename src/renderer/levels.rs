@@ -4,6 +4,7 @@ use crate::assets::mesh::Mesh;
 use crate::frame::options::FrameOptions;
 use crate::gpu::Gpu;
 use crate::scene::Scene;
+use crate::scene::geometry::Geometry;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
@@ -35,11 +36,17 @@ impl LevelMaker {
             *self = Self { meshes: geometry.meshes.clone(), thread: None, is_pending: true };
             return false;
         }
-        let start = || {
-            let meshes = geometry.meshes.clone().into_iter().zip(geometry.textured_meshes());
-            std::thread::spawn(move || meshes.for_each(|(mesh, is_textured)| _ = mesh.levels(is_textured)))
-        };
-        self.is_pending = !self.thread.get_or_insert_with(start).is_finished();
+        self.is_pending = !self.thread.get_or_insert_with(|| start_making_levels(geometry)).is_finished();
         !self.is_pending
     }
+}
+
+/// A mesh makes its levels when it is first asked for them, and keeps them.
+fn start_making_levels(geometry: &Geometry) -> JoinHandle<()> {
+    let meshes = geometry.meshes.clone().into_iter().zip(geometry.textured_meshes());
+    std::thread::spawn(move || {
+        for (mesh, is_textured) in meshes {
+            mesh.levels(is_textured);
+        }
+    })
 }

@@ -19,6 +19,9 @@ const YELLOW: Vec3 = vec3(1.0, 0.75, 0.1);
 const CYAN: Vec3 = vec3(0.1, 0.7, 0.9);
 const ORANGE: Vec3 = vec3(1.0, 0.3, 0.08);
 
+/// A frustum, the depths between which it is drawn, and its colour.
+type Outline = (Frustum, DepthRange, Vec3);
+
 /// Lines would spoil the views that show numbers, and a light cannot see its own beam.
 pub fn is_on(scene: &Scene) -> bool {
     let study = &scene.description.study;
@@ -68,16 +71,12 @@ impl Outlines {
 
 /// A position and a colour for each end of each line.
 fn line_ends(scene: &Scene, plan: &FramePlan) -> Vec<[Vec3; 2]> {
-    let mut outlines: Vec<(Frustum, DepthRange, Vec3)> = cameras(scene);
-    for (light, planned) in scene.lights.iter().zip(&plan.lights).filter(|_| scene.description.study.frusta) {
-        if light.has_beam() {
-            // The lens, with the slide's place in it, and then the beam.
-            outlines.push((planned.beam, DepthRange { near: 0.0, far: 0.1 * light.throw }, YELLOW));
-            outlines.push((planned.beam, DepthRange { near: 0.1 * light.throw, far: 0.99 * light.throw }, YELLOW));
-        }
-        for fitted in planned.shadow_views.iter().filter_map(|view| view.fitted.as_ref()) {
-            outlines.push((fitted.frustum, fitted.depth, CYAN));
-        }
+    let mut outlines = Vec::new();
+    if scene.description.study.cameras {
+        outlines.extend(cameras(scene));
+    }
+    if scene.description.study.frusta {
+        outlines.extend(lights(scene, plan));
     }
     let mut ends = Vec::new();
     for (frustum, DepthRange { near, far }, color) in outlines {
@@ -92,11 +91,26 @@ fn line_ends(scene: &Scene, plan: &FramePlan) -> Vec<[Vec3; 2]> {
     ends
 }
 
-/// Each is drawn so long that it stands out however far it is from the model. Seen through one of them, the others would only be in the way.
-fn cameras(scene: &Scene) -> Vec<(Frustum, DepthRange, Vec3)> {
-    /// Of the mean distance from a camera to the model.
+fn lights(scene: &Scene, plan: &FramePlan) -> Vec<Outline> {
+    let mut outlines = Vec::new();
+    for (light, planned) in scene.lights.iter().zip(&plan.lights) {
+        if light.has_beam() {
+            // The lens, with the slide's place in it, and then the beam.
+            outlines.push((planned.beam, DepthRange { near: 0.0, far: 0.1 * light.throw }, YELLOW));
+            outlines.push((planned.beam, DepthRange { near: 0.1 * light.throw, far: 0.99 * light.throw }, YELLOW));
+        }
+        for fitted in planned.shadow_views.iter().filter_map(|view| view.fitted.as_ref()) {
+            outlines.push((fitted.frustum, fitted.depth, CYAN));
+        }
+    }
+    outlines
+}
+
+/// The cameras of the photographs. None is drawn while the view is through one of them, as they would be in the way.
+fn cameras(scene: &Scene) -> Vec<Outline> {
+    /// A frustum's length is this share of the mean distance to the model, so that it shows at any scale.
     const SHARE: f64 = 0.07;
-    let photos = scene.cameras().filter(|_| scene.description.study.cameras).map_or(&[][..], Cameras::photos);
+    let photos = scene.cameras().map_or(&[][..], Cameras::photos);
     if photos.iter().any(|photo| photo.is_lens_of(&scene.description.camera)) {
         return Vec::new();
     }

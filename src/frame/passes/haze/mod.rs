@@ -132,11 +132,7 @@ impl Pass for HazePass {
             layout.bind(commands, FRAME_SET, frame.frame_set);
             layout.bind(commands, CAMERA_DEPTH_SET, haze.ray_set);
             march(commands, frame, haze);
-
-            draw_small(commands, "blur", &haze.blurred.image, || {
-                layout.bind(commands, PICTURE_SET, haze.marched.set);
-                frame.fill_viewport(commands, BLUR);
-            });
+            blur(commands, frame, haze);
 
             let _label = commands.label("compose");
             // Read after write: blending reads what the lights added up to.
@@ -151,37 +147,58 @@ impl Pass for HazePass {
     }
 }
 
+/// Adds up the light that the air scatters toward the camera, one light at a time.
+///
 /// # Safety
-/// No rendering is in progress, and all but the lights' sets is bound.
+/// No rendering is in progress, the constants have been pushed, and the frame's set and the ray set are bound.
 unsafe fn march(commands: &Commands, frame: &Frame<'_>, haze: &HazeTargets) {
-    let draw_lights = || {
+    let _label = commands.label("march");
+    // SAFETY: passed on to the caller. Each light's set is the one that the forward pass used.
+    unsafe {
+        begin_step(commands, &haze.marched.image);
         for (index, light) in frame.plan.lights.iter().enumerate() {
             let features = light_in_air(frame.scene, index, light.cascade_count() > 0);
             let _label = commands.label(&frame.light_name(index));
-            // SAFETY: it is the very set that the forward pass used.
-            unsafe {
-                frame.pipelines.layout(&LAYOUT).bind(commands, LIGHT_SET, frame.light_sets[index]);
-                frame.fill_viewport(commands, Purpose::Light(features));
-            }
+            frame.pipelines.layout(&LAYOUT).bind(commands, LIGHT_SET, frame.light_sets[index]);
+            frame.fill_viewport(commands, Purpose::Light(features));
         }
-    };
-    // SAFETY: passed on to the caller.
-    unsafe { draw_small(commands, "march", &haze.marched.image, draw_lights) }
+        end_step(commands, &haze.marched.image);
+    }
 }
 
-/// Clears `image`, draws into it, and leaves it to be sampled.
-///
 /// # Safety
-/// No rendering is in progress, and what `draw` records is valid within one.
-unsafe fn draw_small(commands: &Commands, label: &str, image: &ImageRef, draw: impl FnOnce()) {
-    let _label = commands.label(label);
+/// As [`march`], which has just been recorded.
+unsafe fn blur(commands: &Commands, frame: &Frame<'_>, haze: &HazeTargets) {
+    let _label = commands.label("blur");
     // SAFETY: passed on to the caller.
     unsafe {
-        // Write after read, by the last frame, and then read after write, by the next step.
+        begin_step(commands, &haze.blurred.image);
+        frame.pipelines.layout(&LAYOUT).bind(commands, PICTURE_SET, haze.marched.set);
+        frame.fill_viewport(commands, BLUR);
+        end_step(commands, &haze.blurred.image);
+    }
+}
+
+/// Clears `image`, and begins rendering to it.
+///
+/// # Safety
+/// No rendering is in progress.
+unsafe fn begin_step(commands: &Commands, image: &ImageRef) {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        // Write after read: the last frame may still be sampling the image.
         commands.image_barrier(image, ImageUse::SAMPLED.discarded(), ImageUse::COLOR_ATTACHMENT);
         commands.begin_color(image, Load::CLEAR);
-        draw();
+    }
+}
+
+/// # Safety
+/// Rendering to `image` is in progress.
+unsafe fn end_step(commands: &Commands, image: &ImageRef) {
+    // SAFETY: passed on to the caller.
+    unsafe {
         commands.device().cmd_end_rendering(commands.raw());
+        // Read after write: the next step samples the image.
         commands.image_barrier(image, ImageUse::COLOR_ATTACHMENT, ImageUse::SAMPLED);
     }
 }

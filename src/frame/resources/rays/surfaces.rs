@@ -54,17 +54,18 @@ impl TracedSurfaces {
         // Instances of one batch differ only in their colour.
         let mut known: HashMap<(u32, [u32; 3]), u32> = HashMap::new();
         for instance in &geometry.instances {
-            let mut place = None;
-            if !geometry.surface_of(instance).is_solid() {
-                place = Some(
-                    *known.entry((instance.batch, instance.tint.to_array().map(f32::to_bits))).or_insert_with(|| {
-                        let surface = traced.describe(geometry, instance, meshes, materials, most_textures);
-                        traced.surfaces.push(surface);
-                        traced.surfaces.len() as u32 - 1
-                    }),
-                );
+            if geometry.surface_of(instance).is_solid() {
+                traced.place_of.push(None);
+                continue;
             }
-            traced.place_of.push(place);
+            let next_place = traced.surfaces.len() as u32;
+            let key = (instance.batch, instance.tint.to_array().map(f32::to_bits));
+            let place = *known.entry(key).or_insert(next_place);
+            if place == next_place {
+                let surface = traced.describe(geometry, instance, meshes, materials, most_textures);
+                traced.surfaces.push(surface);
+            }
+            traced.place_of.push(Some(place));
         }
         traced
     }
