@@ -10,6 +10,11 @@ use crate::scene::light::ResolvedLight;
 use crate::scene::{Scene, View};
 use glam::{DMat4, DVec2, Mat4, UVec2};
 
+/// The near plane, as a share of the distance to what the camera looks at, or of the scene's radius if that is less.
+pub const NEAR_SHARE: f64 = 1e-4;
+/// A perspective camera's far plane is this many times farther than it has to be.
+const FAR_MARGIN: f64 = 100.0;
+
 #[derive(Clone, Copy)]
 pub struct CameraPlan {
     pub frustum: Frustum,
@@ -27,10 +32,9 @@ impl CameraPlan {
             placement.objects.iter().map(|object| frustum.pose.depth_of(object.cuboid.center) + object.radius);
         let farthest = far_ends.fold(0.0, f64::max);
         // Reversed float depth is as precise with a tiny near plane and a generous far one.
-        let near = 1e-4 * position.distance(target).min(bounds.radius());
-        let far =
-            (farthest + bounds.radius()) * if frustum.projection == Projection::Perspective { 100.0 } else { 1.0 };
-        Self { frustum, depth: DepthRange { near, far } }
+        let near = NEAR_SHARE * position.distance(target).min(bounds.radius());
+        let margin = if frustum.projection == Projection::Perspective { FAR_MARGIN } else { 1.0 };
+        Self { frustum, depth: DepthRange { near, far: (farthest + bounds.radius()) * margin } }
     }
 
     /// A matrix from the world, as the shaders take it. They count from the camera, and the move

@@ -18,7 +18,9 @@ use glam::{DVec2, DVec3};
 
 /// Past this many, casters are not traced one by one: their shadows would cover the map anyway.
 const MOST_TRACED_CASTERS: usize = 16;
-/// The extra draws have to spare this share of the picture its lookups.
+/// Each part is a draw of the whole mesh, which only a box or a plane can afford.
+const MOST_TRIANGLES: usize = 12;
+/// A floor is cut only if that saves the shadow lookups in at least this share of the image.
 const LEAST_SAVING: f64 = 1.0 / 16.0;
 
 /// The objects that may be cut up. Each has a batch to itself.
@@ -29,9 +31,8 @@ fn floors(scene: &Scene) -> Vec<usize> {
     if has_manual_bias || !scene.description.study.projects_truly() || !scene.description.render.view.is_shaded() {
         return Vec::new();
     }
-    // Each part is a draw of the whole mesh, which only a box or a plane can afford.
     let geometry = &scene.geometry;
-    let is_cheap = |&index: &usize| geometry.mesh_of(&geometry.instances[index]).triangles().len() <= 12;
+    let is_cheap = |&index: &usize| geometry.mesh_of(&geometry.instances[index]).triangles().len() <= MOST_TRIANGLES;
     geometry.backdrops.iter().copied().filter(is_cheap).collect()
 }
 

@@ -37,6 +37,9 @@ use shadow_cache::ShadowCache;
 
 pub use options::PlanOptions;
 
+/// Shadow maps are fitted for an image of at least this many rows, since a smaller one may be scaled up to be seen.
+const LEAST_FITTED_HEIGHT: u32 = 720;
+
 pub struct FramePlan {
     pub camera: CameraPlan,
     pub lights: Vec<LightPlan>,
@@ -88,8 +91,7 @@ impl Planner {
             on_screen: &on_screen,
             camera: camera.frustum,
             camera_planes,
-            // A small picture gets the shadows of a 720-line one: it may well be scaled up to be seen.
-            pixel: camera.frustum.window.size().y / f64::from(options.size.y.max(720)),
+            pixel: camera.frustum.window.size().y / f64::from(options.size.y.max(LEAST_FITTED_HEIGHT)),
             unit: geometry.bounds.radius(),
             has_haze: scene.description.render.haze > 0.0,
             draw_depth_grid: &|bounds| occluders::depth_grid(geometry, placement, bounds),

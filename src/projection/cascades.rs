@@ -8,7 +8,7 @@ use super::frustum::{Frustum, Pose, Projection};
 use super::light_space::LightSpace;
 use super::scene_bounds::{SceneBounds, Slice};
 use super::slices::Slices;
-use super::snapping::{round_up, snapped};
+use super::snapping::{WINDOW_STEPS, round_up, snapped};
 use crate::shared::CASCADE_BLEND;
 use glam::{DVec2, UVec2, Vec3Swizzles};
 
@@ -20,6 +20,8 @@ const LEAST_GAIN: f64 = 1.3;
 /// A light that is no sun gives up half its resolution for cascades. It does so when its texels
 /// near the camera are this many pixels wide, and a cascade would be this many times finer.
 const GAIN_TO_SPLIT: f64 = 3.0;
+/// A map with fewer texels to a side than this is never split.
+const LEAST_TEXELS_TO_SPLIT: u32 = 256;
 
 /// A sun's cascades, finest first, and its main view: `count` in all at most. `sun` must hold
 /// still, since texels are counted from it.
@@ -67,7 +69,8 @@ fn fit_cascades(
     options: &FitOptions,
 ) -> Vec<FittedView> {
     // A view that uses only part of its tile is as fine as the pixels already.
-    if count == 0 || options.coverage != Coverage::Shadows || view.texels.max_element() < options.resolution.max(256) {
+    let is_worth_splitting = view.texels.max_element() >= options.resolution.max(LEAST_TEXELS_TO_SPLIT);
+    if count == 0 || options.coverage != Coverage::Shadows || !is_worth_splitting {
         return Vec::new();
     }
     let Some(slices) = Slices::new(scene, light_space, view.frustum) else { return Vec::new() };
@@ -157,7 +160,7 @@ impl Fitter<'_> {
         let is_narrower = shadows.size().cmple(around.size());
         let center = DVec2::select(is_narrower, shadows.center(), around.center());
         let smallest = F32_ERROR * unit * f64::from(options.resolution);
-        let size = shadows.size().min(around.size()).map(|side| round_up(side.max(smallest), unit, 8.0));
+        let size = shadows.size().min(around.size()).map(|side| round_up(side.max(smallest), unit, WINDOW_STEPS));
         let texels = UVec2::splat(options.resolution);
         let window = snapped(center, size, texels, options.border);
         if (window.size() / texels.as_dvec2()).element_product().sqrt() >= coarsest {

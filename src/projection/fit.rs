@@ -6,13 +6,17 @@ use super::fitted_view::{Coverage, F32_ERROR, FitOptions, FittedView};
 use super::frustum::{Frustum, Pose};
 use super::light_space::LightSpace;
 use super::scene_bounds::SceneBounds;
-use super::snapping::{coarsened, round_up, snapped};
+use super::snapping::{WINDOW_STEPS, coarsened, round_up, snapped};
 use glam::DVec2;
 
 /// The widest penumbra radius, as a share of the beam's width. It bounds the border that pcss needs.
 const WIDEST_PENUMBRA: f64 = 0.15;
 /// A fitted map is at least this many times finer than one of its resolution over the whole beam.
 const LEAST_GAIN: f64 = 2.0;
+/// A map that needs only part of its tile has at least this many texels to a side.
+const LEAST_TEXELS: f64 = 32.0;
+/// Its side is rounded up to so many steps in each doubling, so that it seldom changes.
+const TEXEL_STEPS: f64 = 3.0;
 
 /// Fits one perspective view: a beam, or a cube face. `None` where no shadow can fall.
 pub fn fit_perspective(scene: &SceneBounds<'_>, beam: Frustum, options: &FitOptions) -> Option<FittedView> {
@@ -37,15 +41,15 @@ pub(super) fn fit_within(light_space: &LightSpace<'_>, beam: Frustum, options: &
     }
     let covered = if options.coverage == Coverage::Beam { beam.window } else { shadows };
     let size = (covered.size() + 2.0 * penumbra).max(DVec2::splat(4.0 * F32_ERROR * f64::from(options.resolution)));
-    let size = size.map(|side| round_up(side, 1.0, 8.0));
+    let size = size.map(|side| round_up(side, 1.0, WINDOW_STEPS));
 
     // Texels finer than the pixels that they land on cost time and show nothing more.
     let resolution = f64::from(options.resolution);
     let mut texels = DVec2::splat(resolution);
     if options.coverage == Coverage::Shadows {
         let texel = light_space.finest_detail(covered).min(beam.window.size() / (LEAST_GAIN * resolution));
-        texels =
-            (size / texel + 2.0 * options.border).map(|needed| round_up(needed.max(32.0), resolution, 3.0)).min(texels);
+        let needed = size / texel + 2.0 * options.border;
+        texels = needed.map(|side| round_up(side.max(LEAST_TEXELS), resolution, TEXEL_STEPS)).min(texels);
     }
     let texels = texels.round().as_uvec2();
     light_space.shadow_view(snapped(covered.center(), size, texels, options.border), texels, penumbra, options)

@@ -7,6 +7,9 @@ use super::frustum::{DepthRange, Frustum};
 use glam::DVec3;
 use std::cell::{OnceCell, RefCell};
 
+/// An object is large on screen if its radius is more than this share of the image's height.
+const LARGE_ON_SCREEN: f64 = 0.1;
+
 /// What fitting knows of one placed mesh.
 #[derive(Clone, Copy, Debug)]
 pub struct ObjectBounds {
@@ -75,6 +78,6 @@ impl SceneBounds<'_> {
     /// Whether an object fills enough of the picture to be worth clipping exactly.
     pub fn is_large_on_screen(&self, bounds: &ObjectBounds) -> bool {
         let depth = self.camera.pose.depth_of(bounds.cuboid.center);
-        bounds.radius > 0.1 * self.camera.q(depth) * self.camera.window.size().y
+        bounds.radius > LARGE_ON_SCREEN * self.camera.q(depth) * self.camera.window.size().y
     }
 }

@@ -3,6 +3,9 @@
 use super::bounds::Rect;
 use glam::{DVec2, UVec2};
 
+/// A shadow view's size is rounded up to so many steps in each doubling, so that its texels seldom change size.
+pub(super) const WINDOW_STEPS: f64 = 8.0;
+
 /// Grows `rect` to a grid of 4 to 8 cells across. The map then changes, and is redrawn, only
 /// when the camera's view crosses into another cell.
 pub(super) fn coarsened(rect: Rect) -> Rect {

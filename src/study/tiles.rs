@@ -89,13 +89,17 @@ impl Pass for ShadowMapPass {
 /// Rendering is in progress into a lone attachment of the picture's format, and `scissor` lies within it.
 #[cfg(feature = "window")]
 pub unsafe fn draw_inset(commands: &Commands, frame: &Frame<'_>, place: Rect, scissor: vk::Rect2D) {
+    /// Every device takes a viewport of this size, with its corners this far from the origin.
+    const LARGEST_SIDE: f64 = 4096.0;
+    const FARTHEST_CORNER: f64 = 8000.0;
     let scale = place.size() / frame.atlas.layout.size.as_dvec2();
     for (light, planned) in frame.plan.lights.iter().enumerate() {
         for (index, view) in planned.shadow_views.iter().enumerate().filter(|(_, view)| view.fitted.is_some()) {
             let min = place.min + view.tile.corner.as_dvec2() * scale;
             let tile = Rect { min, max: min + view.tile.size.as_dvec2() * scale };
             // In a tiny window the panel can lay the inset out far past what any device takes for a viewport.
-            if tile.min.abs().max(tile.max.abs()).max_element() > 8000.0 || tile.size().max_element() > 4096.0 {
+            let farthest = tile.min.abs().max(tile.max.abs()).max_element();
+            if farthest > FARTHEST_CORNER || tile.size().max_element() > LARGEST_SIDE {
                 continue;
             }
             // SAFETY: passed on to the caller.

@@ -5,6 +5,9 @@ use crate::projection::lens::Lens;
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec4, Vec2, Vec4, dvec2};
 
+/// A pinhole has no widest ray, so it gets a tangent that no ray reaches.
+const ANY_RAY: f32 = 1e18;
+
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct LensUniforms {
@@ -18,10 +21,10 @@ pub struct LensUniforms {
 }
 
 impl LensUniforms {
-    /// Those of a pinhole change nothing.
+    /// A pinhole's coefficients are all zero, which leaves every ray where it is.
     pub fn new(lens: &Lens) -> Self {
         let mut uniforms =
-            Self { field: placed(&lens.field), image: placed(&lens.image), widest: 1e18, ..Self::zeroed() };
+            Self { field: placed(&lens.field), image: placed(&lens.image), widest: ANY_RAY, ..Self::zeroed() };
         if let Some(distortion) = &lens.distortion {
             let [k4, k5, k6] = distortion.denominator;
             uniforms.numerator = DVec4::from(distortion.numerator).as_vec4();

@@ -98,14 +98,18 @@ impl TargetDesc {
 fn pinhole_size(gpu: &Gpu, lens: &Lens, options: &FrameOptions) -> UVec2 {
     /// Resampling blurs, so a still is drawn this much finer than it is shown.
     const FINER: f64 = 1.5;
-    /// A fisheye's field is many times its image. It gets this many pixels, or half as many again as the picture has.
+    /// A fisheye's field is many times its image. A still may spend this many pixels on it, or this many times the
+    /// output image's pixels if that is more.
     const MOST_PIXELS: f64 = 8e6;
+    const MOST_GROWTH: f64 = 1.5;
+    /// A live frame may spend this many times the pixels that it would need for the image alone.
+    const MOST_LIVE_GROWTH: f64 = 2.0;
     let (size, finer) = (options.size.as_dvec2(), if options.quality == Quality::Low { 1.0 } else { FINER });
     let wanted = finer * size * lens.field.window.size() / lens.image.window.size();
     let most_pixels = if options.is_live {
-        2.0 * finer * finer * size.element_product()
+        MOST_LIVE_GROWTH * finer * finer * size.element_product()
     } else {
-        MOST_PIXELS.max(1.5 * size.element_product())
+        MOST_PIXELS.max(MOST_GROWTH * size.element_product())
     };
     let scale =
         (most_pixels / wanted.element_product()).sqrt().min(f64::from(gpu.max_image_side()) / wanted.max_element());

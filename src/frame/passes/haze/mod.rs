@@ -45,9 +45,14 @@ pub struct HazeConstants {
 }
 
 pub const NAME: &str = "haze";
-/// The most along a ray. With the blur's nine offsets, a shaft that fills a hundredth of a ray is nearly even in a still.
+/// The most steps along a ray, in a still image and in a live frame. The blur mixes nine offsets of the steps, so in a
+/// still even a shaft of light that fills a hundredth of a ray comes out nearly smooth.
 const STILL_STEPS: u32 = 128;
 const LIVE_STEPS: u32 = 24;
+/// A ray ends at this optical depth, since less than a thousandth of the light gets back from there.
+const MOST_OPTICAL_DEPTH: f64 = 7.0;
+/// In thin haze it ends sooner, at this many times the distance to what the camera looks at.
+const LONGEST_RAY: f64 = 1e4;
 const BLUR: Purpose = Purpose::Step("blur");
 pub const COMPOSE: Purpose = Purpose::Step("compose");
 
@@ -216,8 +221,7 @@ fn constants(frame: &Frame<'_>) -> HazeConstants {
         forward: description.render.haze_forward as f32,
         scale: scale as f32,
         background: frame.setup.background,
-        // From farther, less than a thousandth of the light gets back.
-        farthest: (7.0 / description.render.haze).min(1e4 * scale) as f32,
+        farthest: (MOST_OPTICAL_DEPTH / description.render.haze).min(LONGEST_RAY * scale) as f32,
         depth_range: dvec2(camera.depth.near, camera.depth.far).as_vec2(),
         last_pixel: desc.size - 1,
         shrink: desc.haze_shrink.unwrap_or(1),

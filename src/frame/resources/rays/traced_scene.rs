@@ -11,6 +11,7 @@ use crate::gpu::{
     SetLayout,
 };
 use crate::plan::FramePlan;
+use crate::plan::camera::NEAR_SHARE;
 use crate::scene::geometry::{Geometry, Placement};
 use crate::scene::revision::Revision;
 use crate::shared::RAY_SET;
@@ -45,17 +46,22 @@ fn set_layout(gpu: &Gpu) -> Result<SetLayout> {
     unsafe { SetLayout::new(gpu, "ray set layout", &bindings) }
 }
 
-/// As many as the device allows beside those of the other sets, within reason.
+/// The length of the array of textures that rays can read: what the device's limits leave beside the other sets.
 fn texture_count(gpu: &Gpu) -> u32 {
+    const MOST_TEXTURES: u32 = 256;
+    /// Room for the textures of the frame's set, the light's and the material's.
+    const OTHER_TEXTURES: u32 = 15;
+    /// Room for the buffers and attachments, which count toward a stage's resources too.
+    const OTHER_RESOURCES: u32 = 16;
     let limits = gpu.limits();
     let allowed = [
         limits.max_per_stage_descriptor_samplers,
         limits.max_per_stage_descriptor_sampled_images,
         limits.max_descriptor_set_samplers,
         limits.max_descriptor_set_sampled_images,
-        limits.max_per_stage_resources.saturating_sub(16),
+        limits.max_per_stage_resources.saturating_sub(OTHER_RESOURCES),
     ];
-    allowed.into_iter().fold(256 + 15, u32::min) - 15
+    allowed.into_iter().fold(MOST_TEXTURES + OTHER_TEXTURES, u32::min) - OTHER_TEXTURES
 }
 
 #[repr(C)]
@@ -218,10 +224,10 @@ impl TracedScene {
     }
 }
 
-/// Floats are finest near zero, so the structure's origin is near the camera. It lies on a coarse grid, so that the camera
-/// can move about without moving every instance.
+/// Floats are finest near zero, so the structure's origin is near the camera. The origin lies on a coarse grid, so
+/// that the camera can move about without moving every instance.
 fn origin_near(plan: &FramePlan) -> DVec3 {
-    // The near plane is a ten-thousandth of the distance to what the camera looks at.
-    let cell = (4e4 * plan.camera.depth.near).log2().floor().exp2();
+    // A cell is a power of two, from two to four times the distance that the near plane was derived from.
+    let cell = (4.0 / NEAR_SHARE * plan.camera.depth.near).log2().floor().exp2();
     (plan.camera.frustum.pose.position / cell).round() * cell
 }
