@@ -18,6 +18,7 @@ use crate::study::legend;
 use egui::{Align2, Color32, Context, Frame, Modifiers, PointerButton, Ui, Vec2, Window};
 use std::collections::VecDeque;
 use std::time::Duration;
+use widgets::PANEL_WIDTH;
 use winit::event::WindowEvent;
 
 #[derive(Default)]
@@ -139,9 +140,9 @@ fn notches(event: &egui::Event) -> f32 {
 }
 
 fn side_window(title: &str, corner: Align2, context: &Context, contents: impl FnOnce(&mut Ui)) {
-    let window = Window::new(title).anchor(corner, corner.to_sign() * -6.0).resizable(false).default_width(250.0);
+    let window = Window::new(title).anchor(corner, corner.to_sign() * -6.0).resizable(false).default_width(PANEL_WIDTH);
     window.show(context, |ui| {
-        ui.set_width(250.0);
+        ui.set_width(PANEL_WIDTH);
         let height = (context.content_rect().height() - 60.0).max(40.0);
         egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, contents);
     });

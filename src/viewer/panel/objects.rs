@@ -1,12 +1,9 @@
 //! The controls of time, and of the objects that animate or can be seen through.
 
-use super::widgets::{row, section, slider};
+use super::widgets::{MOST_ROWS, row, section, slider};
 use crate::assets::model::Animation;
 use crate::viewer::session::Session;
 use egui::{CollapsingHeader, ComboBox, Ui};
-
-/// A scene can have thousands.
-const MOST_ROWS: usize = 8;
 
 pub fn show(ui: &mut Ui, session: &mut Session) {
     let scene = session.scene.clone();

@@ -1,6 +1,7 @@
 //! What the last frame did: the atlas, the texture matrix, the pixel under the cursor, and timers.
 
 use super::Panel;
+use super::widgets::PANEL_WIDTH;
 use crate::renderer::Renderer;
 use crate::scene::choices::StoredDepth;
 use crate::study::probe::Reading;
@@ -43,7 +44,7 @@ fn atlas(ui: &mut Ui, size: UVec2) {
         return;
     }
     let shape = vec2(size.x as f32, size.y as f32);
-    let (rect, _) = ui.allocate_exact_size(shape * (vec2(250.0, 170.0) / shape).min_elem(), Sense::hover());
+    let (rect, _) = ui.allocate_exact_size(shape * (vec2(PANEL_WIDTH, 170.0) / shape).min_elem(), Sense::hover());
     ui.painter().rect_filled(rect, 0.0, Color32::from_rgb(22, 30, 48));
     ui.painter().add(egui::PaintCallback { rect, callback: Arc::new(()) });
     ui.weak(format!("{} x {} texels", size.x, size.y));
@@ -99,7 +100,7 @@ fn probe(ui: &mut Ui, reading: Option<Reading>, depth: StoredDepth) {
 fn timers(ui: &mut Ui, renderer: &Renderer, frame_ms: &VecDeque<f32>) {
     let recent = frame_ms.iter().rev().take(20);
     let mean = recent.clone().sum::<f32>() / recent.count() as f32;
-    let (rect, _) = ui.allocate_exact_size(vec2(250.0, 36.0), Sense::hover());
+    let (rect, _) = ui.allocate_exact_size(vec2(PANEL_WIDTH, 36.0), Sense::hover());
     let point = |(index, milliseconds): (usize, &f32)| {
         let height = (milliseconds / (2.0 * mean)).min(1.0);
         pos2(rect.left() + rect.width() * index as f32 / PLOTTED_FRAMES as f32, rect.bottom() - rect.height() * height)

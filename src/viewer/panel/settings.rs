@@ -1,6 +1,6 @@
 //! The controls. Each edits the scene key of the same name.
 
-use super::widgets::{buttons, menu, on_off_or_default, optional, row, section, slider};
+use super::widgets::{MOST_ROWS, buttons, file_name, menu, on_off_or_default, optional, row, section, slider};
 use crate::assets::import::ModelFormat;
 use crate::assets::material::Divide;
 use crate::choice::Choice;
@@ -21,7 +21,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, album: &mut Album, actions: &mut
     let before = &scene.description;
     let (mut render, mut study, mut lights) = (before.render.clone(), before.study, before.lights.clone());
     let cards = before.objects.iter().enumerate().filter_map(|(index, object)| Some((index, object.divide?)));
-    let mut divides: Vec<(usize, Divide)> = cards.clone().take(8).collect();
+    let divides_before: Vec<(usize, Divide)> = cards.take(MOST_ROWS).collect();
+    let mut divides = divides_before.clone();
 
     section(ui, "scene", |ui| {
         row(ui, "scene", |ui| scene_menu(ui, scene, actions));
@@ -68,9 +69,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, album: &mut Album, actions: &mut
     }
     CollapsingHeader::new("Picture").show_unindented(ui, |ui| section(ui, "picture", |ui| picture(ui, &mut render)));
 
-    if (&render, &study, &lights) != (&before.render, &before.study, &before.lights)
-        || !cards.take(8).eq(divides.iter().copied())
-    {
+    if (&render, &study, &lights, &divides) != (&before.render, &before.study, &before.lights, &divides_before) {
         session.edit(|description, _| {
             description.render = render;
             description.study = study;
@@ -98,8 +97,8 @@ fn up_buttons(ui: &mut Ui, session: &mut Session) {
 }
 
 fn scene_menu(ui: &mut Ui, scene: &Scene, actions: &mut Vec<Action>) {
-    let file_name = scene.name.rsplit(['/', '\\']).next().unwrap_or_default();
-    ComboBox::from_id_salt("scenes").width(150.0).height(400.0).truncate().selected_text(file_name).show_ui(ui, |ui| {
+    let shown = file_name(&scene.name);
+    ComboBox::from_id_salt("scenes").width(150.0).height(400.0).truncate().selected_text(shown).show_ui(ui, |ui| {
         for (name, about) in Scene::builtins() {
             if ui.selectable_label(name == scene.name, name).on_hover_text(about).clicked() {
                 actions.push(Action::Open(name));
@@ -179,13 +178,13 @@ fn shadow(ui: &mut Ui, settings: &mut Light, light: &ResolvedLight) {
     }
 }
 
+fn point(ui: &mut Ui, point: &mut DVec3, speed: f64) {
+    for coordinate in [&mut point.x, &mut point.y, &mut point.z] {
+        ui.add(DragValue::new(coordinate).speed(speed).max_decimals(3));
+    }
+}
+
 fn beam(ui: &mut Ui, settings: &mut Light, light: &ResolvedLight) {
-    let point = |ui: &mut Ui, point: &mut DVec3, speed: f64| {
-        point
-            .as_mut()
-            .iter_mut()
-            .for_each(|coordinate| drop(ui.add(DragValue::new(coordinate).speed(speed).max_decimals(3))));
-    };
     row(ui, "kind", |ui| menu(ui, "kind", &mut settings.kind));
     if settings.kind == LightKind::Sun {
         row(ui, "direction", |ui| {
