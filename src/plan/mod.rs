@@ -51,7 +51,7 @@ pub struct FramePlan {
     pub visible: Vec<Draw>,
     /// With haze: around all of that which can be seen through.
     pub pane_area: Scissor,
-    /// For contact shadows: the casters among that, to be drawn as from a light.
+    /// The casters that the camera sees, which the contact pass draws for contact shadows and for MSAA.
     pub contact_draws: Vec<Draw>,
     pub camera_instances: Vec<CameraInstance>,
     pub caster_instances: Vec<CasterInstance>,
@@ -113,7 +113,7 @@ impl Planner {
         let mut casters = Casters { geometry, placement, levels: &levels, instances: Vec::new() };
         self.cache.list_casters(&mut lights, scene, options.time, &mut casters);
         let mut contact_draws = Vec::new();
-        if options.has_contact {
+        if options.has_contact_pass {
             contact_draws =
                 casters.solid_draws(camera.frustum.view_projection(camera.depth), &bounds.casters_on_screen());
         }

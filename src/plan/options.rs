@@ -15,5 +15,6 @@ pub struct PlanOptions<'a> {
     pub atlas: &'a AtlasLayout,
     pub reuses_shadows: bool,
     pub has_levels: bool,
-    pub has_contact: bool,
+    /// Whether there is a contact pass, for which the casters in view have to be listed.
+    pub has_contact_pass: bool,
 }

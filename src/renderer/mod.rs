@@ -163,9 +163,9 @@ impl Renderer {
         let sample = Sample { index: frames_before.min(count - 1), count };
         let atlas = &self.resources.atlas().layout;
         let reuses_shadows = reuses_shadows && !is_captured;
-        let (lighting, has_contact) = (&setup.lighting, setup.targets.has_contact_depth);
+        let (lighting, has_contact_pass) = (&setup.lighting, setup.targets.has_contact_depth);
         let options =
-            PlanOptions { camera, size, time, sample, lighting, atlas, reuses_shadows, has_levels, has_contact };
+            PlanOptions { camera, size, time, sample, lighting, atlas, reuses_shadows, has_levels, has_contact_pass };
         let plan = self.planner.plan(scene, &options);
         self.stats = Stats::new(scene, &plan, atlas.size);
         self.resources.write(slot, scene, &plan)?;
