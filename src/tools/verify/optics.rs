@@ -77,25 +77,28 @@ impl<'a> Beam<'a> {
         (direction, if is_sun { f64::INFINITY } else { distance })
     }
 
+    /// Whether `point` lies within the light's beam and its range.
     pub fn holds(&self, point: DVec3) -> bool {
         let settings = &self.light.settings;
         let [x, y, depth] = self.axes.map(|axis| axis.dot(point - self.position));
-        let across = dvec2(x, y) / (depth * (settings.fov.to_radians() / 2.0).tan());
-        let is_in_range = self.light.range().is_none_or(|range| point.distance(self.position) < range);
-        is_in_range
-            && match settings.kind {
-                LightKind::Sun | LightKind::Point => true,
-                LightKind::Spot => depth > 0.0 && across.length() < 1.0,
-                LightKind::Projector => {
-                    depth > 0.0
-                        && match &self.calibrated {
-                            Some(lens) => lens.shows(dvec2(x, -y) / depth),
-                            None => {
-                                let aspect = aspect_of(settings, self.light.slide.as_ref());
-                                (across / dvec2(aspect, 1.0) - 2.0 * settings.shift).abs().max_element() < 1.0
-                            }
-                        }
-                }
-            }
+        let (tangents, half_height) = (dvec2(x, y) / depth, (settings.fov.to_radians() / 2.0).tan());
+        let is_in_beam = match settings.kind {
+            LightKind::Sun | LightKind::Point => true,
+            LightKind::Spot => depth > 0.0 && tangents.length() < half_height,
+            LightKind::Projector => depth > 0.0 && self.is_in_image(tangents, half_height),
+        };
+        is_in_beam && self.light.range().is_none_or(|range| point.distance(self.position) < range)
+    }
+
+    /// Whether a ray lies within a projector's image. `half_height` is the tangent of half its `fov`.
+    fn is_in_image(&self, tangents: DVec2, half_height: f64) -> bool {
+        if let Some(lens) = &self.calibrated {
+            return lens.shows(dvec2(tangents.x, -tangents.y));
+        }
+        let settings = &self.light.settings;
+        let aspect = aspect_of(settings, self.light.slide.as_ref());
+        // A throw ratio is the distance over the image's width, and takes the place of `fov`.
+        let width = settings.throw_ratio.map_or(2.0 * half_height * aspect, f64::recip);
+        (tangents / dvec2(width, width / aspect) - settings.shift).abs().max_element() < 0.5
     }
 }
