@@ -1,4 +1,4 @@
-//! Decodes a movie on a thread of its own.
+//! Decodes the frames of a movie: a [`Decoder`] on the caller's thread, and a [`Player`] on a thread of its own.
 
 use super::{DecodedFrames, Movie};
 use crate::assets::Picture;
@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 
+/// Its frames are ready to be slides: their colours have been multiplied by their alpha.
 pub struct Player {
     requests: Option<Sender<usize>>,
     frames: Receiver<Result<Picture>>,
@@ -21,10 +22,9 @@ impl Player {
     pub fn new(movie: Arc<Movie>) -> Self {
         let ((requests, wanted), (decoded, frames)) = (channel(), channel());
         let thread = std::thread::spawn(move || {
-            let mut decoder = Decoder { frames: None, next: 0, last: (*movie.first).clone() };
+            let mut decoder = Decoder::new(movie);
             for index in wanted {
-                let frame = decoder.frame(&movie, index).context(movie.path.display());
-                drop(decoded.send(frame.map(|frame| frame.times_alpha().into_owned())));
+                drop(decoded.send(decoder.frame(index).map(|frame| frame.times_alpha().into_owned())));
             }
         });
         Self { requests: Some(requests), frames, thread: Some(thread), asked: None, is_busy: false }
@@ -61,14 +61,31 @@ impl Drop for Player {
     }
 }
 
-struct Decoder {
+/// Its frames are as the file has them. It is quickest when they are asked for in order.
+pub struct Decoder {
+    movie: Arc<Movie>,
+    /// `None` before the first frame, and after a failure.
     frames: Option<Peekable<DecodedFrames>>,
+    /// The index after that of `last`.
     next: usize,
     last: Picture,
 }
 
 impl Decoder {
-    fn frame(&mut self, movie: &Movie, index: usize) -> Result<&Picture> {
+    pub fn new(movie: Arc<Movie>) -> Self {
+        Self { frames: None, next: 0, last: (*movie.first).clone(), movie }
+    }
+
+    pub fn frame(&mut self, index: usize) -> Result<&Picture> {
+        let is_last = self.frames.is_some() && index + 1 == self.next;
+        if !is_last {
+            self.advance_to(index).context(self.movie.path.display())?;
+        }
+        Ok(&self.last)
+    }
+
+    fn advance_to(&mut self, index: usize) -> Result<()> {
+        let movie = &self.movie;
         let running = self.frames.take().filter(|_| index >= self.next && !movie.is_worth_seeking(self.next, index));
         let mut frames = match running {
             Some(frames) => frames,
@@ -81,6 +98,6 @@ impl Decoder {
         }
         self.frames = Some(frames);
         self.next = index + 1;
-        Ok(&self.last)
+        Ok(())
     }
 }

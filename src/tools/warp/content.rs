@@ -4,7 +4,7 @@ use super::grid::Grid;
 use crate::assets::Picture;
 use crate::assets::import::{AssetCache, Loader};
 use crate::assets::movie::Movie;
-use crate::assets::movie::player::Player;
+use crate::assets::movie::player::Decoder;
 use crate::assets::picture::to_linear;
 use crate::error::{Error, Result};
 use crate::scene::slide::Slide;
@@ -40,15 +40,13 @@ impl Content {
         self.movie.as_ref().map(|movie| (movie.frame_count(), movie.frame_count() as f64 / movie.duration()))
     }
 
-    /// Gives `each` that many frames of a video, evenly spaced in time. A picture has none.
+    /// Calls `each` with the index and the picture of as many frames as [`Self::timing`] counts, evenly spaced in time.
+    /// For a still picture, it never calls `each`.
     pub fn for_each_frame(&self, mut each: impl FnMut(usize, &Picture) -> Result<()>) -> Result<()> {
         let Some((movie, (count, rate))) = self.movie.as_ref().zip(self.timing()) else { return Ok(()) };
-        let (mut player, mut shown) = (Player::new(movie.clone()), (*self.first).clone());
+        let mut decoder = Decoder::new(movie.clone());
         for index in 0..count {
-            if let Some(frame) = player.poll(movie.frame_at((index as f64 + 0.5) / rate), true)? {
-                shown = frame;
-            }
-            each(index, &shown)?;
+            each(index, decoder.frame(movie.frame_at((index as f64 + 0.5) / rate))?)?;
         }
         Ok(())
     }
