@@ -79,10 +79,10 @@ fn write_films(args: &WarpArgs, scene: &Scene, warp: &Warp, video: &Content) -> 
     for (path, (_, (width, height))) in paths.iter().zip(warp.lights()) {
         films.push(Film::new(path, width, height, rate)?);
     }
-    let written = video.for_each_frame(|index, frame| {
+    let written = warp.of_video(video, |index, pictures| {
         terminal::progress(&format!("frame {} of {count}", index + 1));
         interrupt.check(&args.output)?;
-        films.iter_mut().zip(warp.of_picture(frame)).try_for_each(|(film, picture)| film.add(&picture))
+        films.iter_mut().zip(pictures).try_for_each(|(film, picture)| film.add(&picture))
     });
     // First, since Ctrl-C reaches ffmpeg too, and its complaint would mislead.
     interrupt.check(&args.output).and(written)?;

@@ -1,14 +1,11 @@
 //! The picture or video that the viewer is to see.
 
-use super::grid::Grid;
 use crate::assets::Picture;
 use crate::assets::import::{AssetCache, Loader};
 use crate::assets::movie::Movie;
 use crate::assets::movie::player::Decoder;
-use crate::assets::picture::to_linear;
 use crate::error::{Error, Result};
 use crate::scene::slide::Slide;
-use glam::{DVec2, IVec2, Vec3};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -49,31 +46,5 @@ impl Content {
             each(index, decoder.frame(movie.frame_at((index as f64 + 0.5) / rate))?)?;
         }
         Ok(())
-    }
-}
-
-/// A picture in linear light, with its mip levels.
-pub(super) struct Pyramid(Vec<Grid<Vec3>>);
-
-impl Pyramid {
-    pub fn new(picture: &Picture) -> Self {
-        let (picture, linear): (_, [f32; 256]) =
-            (picture.times_alpha(), std::array::from_fn(|byte| to_linear(byte as u8)));
-        let mut levels = vec![Grid::new(picture.size, |pixel: IVec2| {
-            let [red, green, blue, _] = picture.pixel(pixel.x as u32, pixel.y as u32);
-            Vec3::from([red, green, blue].map(|byte| linear[usize::from(byte)]))
-        })];
-        while let Some(last) = levels.last().filter(|last| last.size.max_element() > 1) {
-            let size = (last.size + 1) / 2;
-            levels.push(Grid::new(size, |pixel| last.blended((pixel.as_dvec2() + 0.5) / size.as_dvec2())));
-        }
-        Self(levels)
-    }
-
-    /// Trilinear, for a pixel that is `width` texels across.
-    pub fn sample(&self, place: DVec2, width: f32) -> Vec3 {
-        let level = width.max(1.0).log2().min(self.0.len() as f32 - 1.0);
-        let [finer, coarser] = [level.floor(), level.ceil()].map(|level| self.0[level as usize].blended(place));
-        finer.lerp(coarser, level.fract())
     }
 }

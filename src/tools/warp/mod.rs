@@ -6,6 +6,7 @@
 mod content;
 mod evening;
 mod grid;
+mod lookups;
 mod shares;
 mod throw;
 
@@ -20,9 +21,9 @@ use crate::renderer::Renderer;
 use crate::scene::Scene;
 use crate::scene::choices::Shading;
 use crate::scene::description::{Color, RenderSettings};
-use content::Pyramid;
 use glam::{DVec3, IVec2, Vec3, dvec2};
 use grid::Grid;
+use lookups::{Lookups, Pyramid};
 use throw::Throw;
 
 /// Where the pixels of a scene's projectors land, and how they share the points that several reach. It is worked out once,
@@ -75,27 +76,36 @@ impl Warp {
         self.shares.iter().map(|shares| shared(shares, |_| Vec3::ONE)).collect()
     }
 
-    /// So that the scene's camera sees `picture`, over its vertical angle and with the picture's own shape.
+    /// The pictures that make the scene's camera see `picture`. It fills the camera's vertical angle, and keeps
+    /// its own shape.
     pub fn of_picture(&self, picture: &Picture) -> Vec<Picture> {
+        self.sample(picture, &self.lookups(picture))
+    }
+
+    /// The same for each frame that [`Content::for_each_frame`] gives. `each` gets the frame's index and its pictures.
+    /// This is quicker than [`Self::of_picture`] for each frame, since the lookups are worked out only once.
+    pub fn of_video(&self, video: &Content, mut each: impl FnMut(usize, Vec<Picture>) -> Result<()>) -> Result<()> {
+        let lookups = self.lookups(video.picture());
+        video.for_each_frame(|index, frame| each(index, self.sample(frame, &lookups)))
+    }
+
+    /// For each projector, where its pixels read a picture of this one's size.
+    fn lookups(&self, picture: &Picture) -> Vec<Lookups> {
         let viewer = self.scene.description.camera.lens(&self.scene.geometry.bounds, picture.aspect());
         // A calibrated camera has a shape of its own, to which the picture must not be stretched.
         let (window, shape) = (viewer.image.window, dvec2(picture.aspect(), 1.0));
         let window = Rect::around(window.center(), shape * window.size().y / 2.0);
         let viewer = Lens::new(viewer.image.with_window(window), viewer.distortion);
-        let (pyramid, texels) = (Pyramid::new(picture), picture.size.as_vec2());
-        let warp = |(throw, shares): (&Throw, &Grid<f32>)| {
-            let places = Grid::new(shares.size, |pixel| Some(viewer.in_image(throw.point(pixel)?)?.as_vec2()));
-            shared(shares, |pixel| {
-                let Some(place) = places.at(pixel) else { return Vec3::ZERO };
-                // The nearer neighbour on each axis, since the other may be across an edge.
-                let [across, down] = [IVec2::X, IVec2::Y].map(|step| {
-                    let neighbours = [step, -step].into_iter().filter_map(|step| places.get(pixel + step)?);
-                    neighbours.map(|other| ((other - place) * texels).length()).reduce(f32::min).unwrap_or(1.0)
-                });
-                pyramid.sample(place.as_dvec2(), across.max(down))
-            })
-        };
-        self.throws.iter().zip(&self.shares).map(warp).collect()
+        self.throws.iter().map(|throw| Lookups::new(throw, &viewer, picture.size)).collect()
+    }
+
+    fn sample(&self, picture: &Picture, lookups: &[Lookups]) -> Vec<Picture> {
+        let pyramid = Pyramid::new(picture);
+        let mut pictures = Vec::new();
+        for (lookups, shares) in lookups.iter().zip(&self.shares) {
+            pictures.push(shared(shares, |pixel| lookups.color_at(pixel, &pyramid)));
+        }
+        pictures
     }
 
     /// So that a white copy of the scene takes on the base colours of its materials.
