@@ -38,7 +38,8 @@ impl<T: Copy + Default + Send> Grid<T> {
         self.values[pixel.y as usize * self.size.x as usize + pixel.x as usize]
     }
 
-    /// The four pixels around a place, each with its bilinear weight. A place runs from (0, 0) at the top left to (1, 1).
+    /// The four pixels around a place, each with its bilinear weight. A place runs from (0, 0) at the top left
+    /// to (1, 1).
     pub fn around(&self, place: DVec2) -> [(IVec2, f32); 4] {
         let place = place * self.size.as_dvec2() - 0.5;
         let (first, share) = (place.floor().as_ivec2(), place.fract_gl().as_vec2());

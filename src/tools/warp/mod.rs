@@ -26,8 +26,8 @@ use grid::Grid;
 use lookups::{Lookups, Pyramid};
 use throw::Throw;
 
-/// Where the pixels of a scene's projectors land, and how they share the points that several reach. It is worked out once,
-/// and then warps any number of pictures. Each method returns one sRGB picture for each of [`Self::lights`].
+/// Where the pixels of a scene's projectors land, and how they share the points that several reach. It is worked
+/// out once, and then warps any number of pictures. Each result has one sRGB picture for each of [`Self::lights`].
 ///
 /// ```
 /// # let mut scene = gobo::Scene::open("facade")?;
@@ -108,7 +108,7 @@ impl Warp {
         pictures
     }
 
-    /// So that a white copy of the scene takes on the base colours of its materials.
+    /// The pictures that make a white copy of the scene take on the base colours of its materials.
     pub fn of_model(&self, renderer: &mut Renderer) -> Result<Vec<Picture>> {
         let (ambient, background) = (Color(DVec3::ONE), Color(DVec3::ZERO));
         let render = RenderSettings { shading: Shading::Lambert, ambient, background, ..RenderSettings::default() };

@@ -9,7 +9,9 @@ use glam::{DVec3, IVec2, ivec2};
 
 /// A projector fades out as its light comes within this cosine of skimming a surface.
 const GRAZING: f64 = 0.2;
-/// In pixels. A ramp this wide changes by a twentieth for a nudge of three.
+/// A projector keeps this much of a claim on its own pixels, so that the weights never add up to 0.
+const LEAST_OWN_FACING: f32 = 1e-4;
+/// In pixels. Across an overlap this wide, a nudge of three pixels changes a share by a twentieth.
 const WIDE_OVERLAP: f32 = 60.0;
 /// The distance at an edge itself, in pixels. It is not 0, since no other projector may be there.
 const AT_AN_EDGE: f32 = 0.25;
@@ -17,23 +19,30 @@ const AT_AN_EDGE: f32 = 0.25;
 /// For each projector, its share of the light at each of its pixels.
 pub fn shares(throws: &[Throw]) -> Vec<Grid<f32>> {
     let distances: Vec<Grid<f32>> = throws.iter().map(distances_from_edges).collect();
-    let share_at = |own: usize, pixel: IVec2| {
-        let Some(point) = throws[own].point(pixel) else { return 0.0 };
-        let [across, down] = throws[own].sides(pixel);
-        let normal = down.cross(across).normalize_or_zero();
-        let normal = normal * normal.dot(throws[own].lens.image.pose.position - point).signum();
+    let mut shares = Vec::new();
+    for (own, throw) in throws.iter().enumerate() {
+        shares.push(Grid::new(throw.points.size, |pixel| share_at(throws, &distances, own, pixel)));
+    }
+    shares
+}
 
-        let mut claims = vec![Claim::new(&throws[own], point, normal, distances[own].at(pixel))];
-        claims[0].facing = claims[0].facing.max(1e-4);
-        for (_, (throw, distances)) in throws.iter().zip(&distances).enumerate().filter(|&(other, _)| other != own) {
-            let Some(place) = throw.lens.in_image(point) else { continue };
-            if throw.lands_on(point, distances.around(place).map(|(pixel, _)| pixel)) {
-                claims.push(Claim::new(throw, point, normal, distances.blended(place)));
-            }
+/// The share of the projector at index `own`, where one of its pixels lands.
+fn share_at(throws: &[Throw], distances: &[Grid<f32>], own: usize, pixel: IVec2) -> f32 {
+    let Some(point) = throws[own].point(pixel) else { return 0.0 };
+    let [across, down] = throws[own].sides(pixel);
+    let normal = down.cross(across).normalize_or_zero();
+    let normal = normal * normal.dot(throws[own].lens.image.pose.position - point).signum();
+
+    let mut claims = vec![Claim::new(&throws[own], point, normal, distances[own].at(pixel))];
+    claims[0].facing = claims[0].facing.max(LEAST_OWN_FACING);
+    for other in (0..throws.len()).filter(|&other| other != own) {
+        let (throw, distances) = (&throws[other], &distances[other]);
+        let Some(place) = throw.lens.in_image(point) else { continue };
+        if throw.lands_on(point, distances.around(place).map(|(pixel, _)| pixel)) {
+            claims.push(Claim::new(throw, point, normal, distances.blended(place)));
         }
-        share_of_first(&claims)
-    };
-    (0..throws.len()).map(|own| Grid::new(throws[own].points.size, |pixel| share_at(own, pixel))).collect()
+    }
+    share_of_first(&claims)
 }
 
 /// How one projector reaches a point.

@@ -1,4 +1,5 @@
-//! Where each pixel of one projector lands. The GPU draws the scene's depths through the projector's lens, as for a shadow map.
+//! Where each pixel of one projector lands. The GPU draws the scene's depths through the projector's lens, as it
+//! would for a shadow map.
 
 use super::grid::Grid;
 use crate::error::{Result, fail};
@@ -11,6 +12,8 @@ use glam::{DVec3, IVec2, UVec2, Vec3, dvec2};
 
 /// Neighbouring pixels whose depths differ by more than this many pixel widths are on different surfaces.
 const LONGEST_STEP: f32 = 10.0;
+/// The depth compare's bias, in pixel widths.
+const DEPTH_SLACK: f32 = 2.0;
 
 pub struct Throw {
     /// The index of its light.
@@ -21,7 +24,7 @@ pub struct Throw {
     /// From the lens to each pixel's point, in the projector's view space. 0 where a pixel lands on nothing.
     pub points: Grid<Vec3>,
     /// The width of a pixel at a depth of 1.
-    pixel: f32,
+    pixel_width: f32,
 }
 
 impl Throw {
@@ -40,24 +43,24 @@ impl Throw {
             let ray = lens.field.on_window(lens.in_field((pixel.as_dvec2() + 0.5) / size.as_dvec2()));
             ray.extend(1.0).as_vec3() * depths.at(pixel)
         });
-        let pixel = (lens.image.window.size() / size.as_dvec2()).max_element() as f32;
-        Ok(Self { light: index, lens, camera, lumens: light.lumens(), points, pixel })
+        let pixel_width = (lens.image.window.size() / size.as_dvec2()).max_element() as f32;
+        Ok(Self { light: index, lens, camera, lumens: light.lumens(), points, pixel_width })
     }
 
-    /// In the world.
+    /// The point of the world that a pixel lands on. `None` if it lands on nothing.
     pub fn point(&self, pixel: IVec2) -> Option<DVec3> {
         let (pose, point) = (self.lens.image.pose, self.points.get(pixel).filter(|point| point.z > 0.0)?);
         Some(pose.position + pose.axes() * point.as_dvec3())
     }
 
-    /// That of a pixel, on a surface that is square to the axis.
+    /// The width of a pixel at `depth`, on a surface that is square to the axis.
     pub fn width_at(&self, depth: f32) -> f32 {
-        self.pixel * depth
+        self.pixel_width * depth
     }
 
     /// Whether two depths, a pixel apart, may be of one surface.
     fn are_close(&self, depth: f32, other: f32) -> bool {
-        (depth - other).abs() < LONGEST_STEP * self.pixel * depth.min(other)
+        (depth - other).abs() < LONGEST_STEP * self.pixel_width * depth.min(other)
     }
 
     /// Whether the surface ends here, or the image does. Beyond, this projector's light is missing.
@@ -73,11 +76,12 @@ impl Throw {
         let depths = pixels.map(|pixel| self.points.at(pixel).z);
         // A slanting surface has depths on both sides of the point's.
         let (nearest, farthest) = (depths.into_iter().fold(f32::MAX, f32::min), depths.into_iter().fold(0.0, f32::max));
-        let slack = 2.0 * self.pixel * depth;
+        let slack = DEPTH_SLACK * self.pixel_width * depth;
         nearest - slack < depth && depth < farthest + slack
     }
 
-    /// The two sides of a pixel where it lands, in the world. Each is measured toward the neighbour of more like depth.
+    /// The two sides of a pixel where it lands, in the world. Each is measured toward the neighbour that lands nearer,
+    /// since the other may be on another surface.
     pub fn sides(&self, pixel: IVec2) -> [DVec3; 2] {
         let own = self.points.at(pixel);
         [IVec2::X, IVec2::Y].map(|step| {
