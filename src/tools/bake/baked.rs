@@ -1,8 +1,11 @@
 //! The result of a bake, and the files that it is written as.
 
+use super::blend::Blended;
+use super::samples::KEPT;
 use crate::assets::Picture;
 use crate::assets::export::{PlainModel, glb, obj};
 use crate::error::{Context, Result, ensure, fail};
+use glam::UVec2;
 use image::codecs::png::CompressionType;
 use std::path::{Path, PathBuf};
 
@@ -31,6 +34,24 @@ pub struct BakedTexture {
     pub colors: Picture,
     /// In the same layout: black where no photograph was used, and brighter with more, up to eight.
     pub coverage: Picture,
+}
+
+impl BakedTexture {
+    pub(super) fn new(texels: &[Blended], size: UVec2, material: String) -> Result<Self> {
+        let colors = opaque_picture(size, texels.iter().map(|texel| texel.color))?;
+        let coverage = opaque_picture(size, texels.iter().map(|texel| [coverage_grey(texel.photos); 3]))?;
+        Ok(Self { material, colors, coverage })
+    }
+}
+
+fn opaque_picture(size: UVec2, colors: impl Iterator<Item = [u8; 3]>) -> Result<Picture> {
+    let pixels: Vec<[u8; 4]> = colors.map(|[red, green, blue]| [red, green, blue, u8::MAX]).collect();
+    Picture::from_rgba(size.x, size.y, pixels.into_flattened())
+}
+
+/// One photograph is already a quarter of the way to white, so that it stands out from none.
+fn coverage_grey(photos: u8) -> u8 {
+    if photos == 0 { 0 } else { (64 + 191 * (usize::from(photos) - 1) / (KEPT - 1)) as u8 }
 }
 
 impl Baked {

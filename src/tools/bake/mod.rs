@@ -23,6 +23,7 @@ mod flatten;
 mod gatherer;
 mod layout;
 mod raster;
+mod rounds;
 mod samples;
 mod stream;
 mod strips;
@@ -30,7 +31,6 @@ pub(crate) mod uniforms;
 
 pub use baked::{Baked, BakedTexture};
 
-use crate::assets::Picture;
 use crate::assets::cameras::{Cameras, Photo};
 use crate::assets::export::PlainModel;
 use crate::assets::limits;
@@ -41,8 +41,8 @@ use crate::scene::Scene;
 use blend::Blended;
 use gatherer::Gatherer;
 use glam::UVec2;
-use samples::{KEPT, Samples, Strip};
-use std::collections::BTreeMap;
+use rounds::Rounds;
+use samples::Strip;
 use std::path::Path;
 
 /// How to bake.
@@ -65,14 +65,6 @@ impl Default for Baker {
     }
 }
 
-/// What is known of each photograph so far.
-#[derive(Default)]
-struct Outcomes {
-    /// By index, why it could not be read.
-    unreadable: BTreeMap<usize, String>,
-    has_seen_the_model: Vec<bool>,
-}
-
 impl Baker {
     /// Bakes the photographs on to every object of `scene`. `progress` hears of each step, and can stop the work by failing.
     ///
@@ -92,41 +84,35 @@ impl Baker {
         let batches = strips::batches(materials.len(), size, self.texels_at_once);
         let survey = (batches.len() > 1).then(|| strips::survey(materials.len(), size, self.texels_at_once));
         let largest = batches.iter().chain(&survey).flatten().map(Strip::size).fold(UVec2::ONE, UVec2::max);
-        let mut gatherer = Gatherer::new(gpu, &model, bounds, largest)?;
+        let gatherer = Gatherer::new(gpu, &model, bounds, largest)?;
+        let round_count = batches.len() + usize::from(survey.is_some());
+        let mut rounds = Rounds::new(gatherer, photos, gpu.max_image_side(), round_count);
 
-        let mut outcomes = Outcomes { has_seen_the_model: vec![false; photos.len()], ..Outcomes::default() };
-        let (mut round, rounds) = (0, batches.len() + survey.iter().count());
-        let mut gather = |strips: Vec<Strip>| {
-            round += 1;
-            let of_rounds = if rounds > 1 { format!(", in round {round} of {rounds}") } else { String::new() };
-            let progress = |index: usize| progress(&format!("photograph {} of {}{of_rounds}", index + 1, photos.len()));
-            gather_all(&mut gatherer, gpu, photos, strips, &mut outcomes, &progress)
-        };
         // The gains have to be the same for every strip, so with several they come from a small copy of the whole.
-        let mut gains = survey.map(&mut gather).transpose()?.map(|gathered| exposure::gains(&gathered, photos.len()));
+        let mut gains = None;
+        if let Some(survey) = survey {
+            gains = Some(exposure::gains(&rounds.gather(survey, progress)?, photos.len()));
+        }
         let mut textures = vec![vec![Blended::default(); size.element_product() as usize]; materials.len()];
         for batch in batches {
-            let gathered = gather(batch)?;
+            let gathered = rounds.gather(batch, progress)?;
             progress("blending")?;
             let gains = gains.get_or_insert_with(|| exposure::gains(&gathered, photos.len()));
             for samples in gathered {
                 let Strip { texture, rows, .. } = &samples.strip;
-                blend::blend(
-                    &samples,
-                    gains,
-                    &mut textures[*texture][(rows.start * size.x) as usize..][..samples.texels.len()],
-                );
+                let part = &mut textures[*texture][(rows.start * size.x) as usize..][..samples.texels.len()];
+                blend::blend(&samples, gains, part);
             }
         }
-        drop(gatherer);
-        warnings.extend(outcomes.warnings(photos).context(&scene.name)?);
+        warnings.extend(rounds.warnings().context(&scene.name)?);
+        let photographs_used = rounds.photographs_used();
+        drop(rounds);
 
         progress("filling what was not seen")?;
         textures.iter_mut().for_each(|texture| blend::add_broad_shading(texture, size));
         let seen = fill::fill(&mut textures, size, &model, &bounds);
-        let textures = textures.into_iter().zip(materials).map(|(texels, material)| finished(&texels, size, material));
+        let textures = textures.into_iter().zip(materials).map(|(texels, name)| BakedTexture::new(&texels, size, name));
         let inputs = scene.files().iter().cloned().chain(cameras.files().into_iter().map(Path::to_owned)).collect();
-        let photographs_used = outcomes.has_seen_the_model.iter().filter(|&&has| has).count();
         Ok(Baked { textures: textures.collect::<Result<_>>()?, warnings, photographs_used, seen, model, inputs })
     }
 
@@ -164,73 +150,6 @@ impl Baker {
     }
 }
 
-/// Reads every photograph once, and keeps what it shows of these strips.
-fn gather_all(
-    gatherer: &mut Gatherer<'_>,
-    gpu: &Gpu,
-    photos: &[Photo],
-    strips: Vec<Strip>,
-    outcomes: &mut Outcomes,
-    progress: &dyn Fn(usize) -> Result<()>,
-) -> Result<Vec<Samples>> {
-    let mut gathered: Vec<Samples> = strips.into_iter().map(Samples::new).collect();
-    stream::for_each(photos, gpu.max_image_side(), |index, picture| {
-        progress(index)?;
-        match picture {
-            Ok(picture) => {
-                gatherer.look_through(&photos[index].lens(), &picture).context(&photos[index].name)?;
-                for samples in &mut gathered {
-                    let (colors, weights) = gatherer.gather(&samples.strip)?;
-                    outcomes.has_seen_the_model[index] |= samples.add(index, colors, weights);
-                }
-            }
-            Err(error) => drop(outcomes.unreadable.insert(index, error.to_string())),
-        }
-        Ok(())
-    })?;
-    Ok(gathered)
-}
-
-impl Outcomes {
-    /// Fails if no photograph was of any use.
-    fn warnings(&self, photos: &[Photo]) -> Result<Vec<String>> {
-        if let Some(first) = self.unreadable.values().next().filter(|_| self.unreadable.len() == photos.len()) {
-            crate::error::fail!("none of the {} photographs can be read, starting with {first}", photos.len());
-        }
-        let is_blind = |photo: &Photo| match &photo.mask {
-            Some(mask) => {
-                format!("{} sees nothing of the model that its mask {} does not hide", photo.name, mask.display())
-            }
-            None => format!("the camera of {} sees nothing of the model", photo.name),
-        };
-        ensure!(
-            self.has_seen_the_model.contains(&true),
-            "{}, and nor does any other; are the cameras in the model's coordinates?",
-            is_blind(&photos[0])
-        );
-        let warning = |index: usize| match self.unreadable.get(&index) {
-            Some(cause) => format!("{cause}; that photograph is left out"),
-            None => is_blind(&photos[index]),
-        };
-        Ok((0..photos.len()).filter(|&index| !self.has_seen_the_model[index]).map(warning).collect())
-    }
-}
-
 fn bounds_of(model: &PlainModel) -> Aabb {
     Aabb::of(model.meshes.iter().flat_map(|mesh| &mesh.positions).map(|position| position.as_dvec3()))
-}
-
-fn finished(texels: &[Blended], size: UVec2, material: String) -> Result<BakedTexture> {
-    // One photograph is already a quarter of the way to white, so that it stands out from none.
-    let grey = |photos: u8| if photos == 0 { 0 } else { (64 + 191 * (usize::from(photos) - 1) / (KEPT - 1)) as u8 };
-    let picture = |color_of: &dyn Fn(&Blended) -> [u8; 3]| {
-        let pixels: Vec<[u8; 4]> =
-            texels.iter().map(color_of).map(|[red, green, blue]| [red, green, blue, u8::MAX]).collect();
-        Picture::from_rgba(size.x, size.y, pixels.into_flattened())
-    };
-    Ok(BakedTexture {
-        material,
-        colors: picture(&|texel| texel.color)?,
-        coverage: picture(&|texel| [grey(texel.photos); 3])?,
-    })
 }
