@@ -54,6 +54,11 @@ impl Drop for Replacement {
     }
 }
 
+/// The ending that picks the format of an output, in lower case. It is empty if the name has none.
+pub fn ending(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     // A device such as /dev/null has no contents to keep, and must not be replaced.
     #[cfg(unix)]

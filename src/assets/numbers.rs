@@ -1,6 +1,7 @@
 //! An image of floats, and the two formats that it is written in.
 
 use crate::error::{Context, Result, fail};
+use crate::output;
 use glam::UVec2;
 use image::codecs::openexr::OpenExrEncoder;
 use image::{ExtendedColorType, ImageEncoder};
@@ -40,12 +41,12 @@ impl Numbers {
     /// number in each of its R, G and B. If that fails, a file already at `path` is left whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let bytes = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        let bytes = match output::ending(path).as_str() {
             "npy" => self.to_npy(),
             "exr" => self.to_exr().context(format_args!("cannot write {}", path.display()))?,
             _ => fail!("cannot write {}: the name has to end in .npy or .exr", path.display()),
         };
-        crate::output::write(path, &bytes)
+        output::write(path, &bytes)
     }
 
     /// Version 1.0: a signature, the length of a header, that header, and the numbers from a multiple of 64 bytes on.

@@ -3,7 +3,7 @@
 use crate::assets::Picture;
 use crate::error::{Context, Error, Result, ensure, fail};
 use crate::ffmpeg::Ffmpeg;
-use crate::output::Replacement;
+use crate::output::{self, Replacement};
 use glam::UVec2;
 use std::fs::File;
 use std::io::{BufWriter, Write};
@@ -31,8 +31,7 @@ impl Film {
     pub fn new(path: impl AsRef<Path>, width: u32, height: u32, frames_per_second: f64) -> Result<Self> {
         let (path, size) = (path.as_ref(), UVec2::new(width, height));
         let replacement = Replacement::new(path)?;
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let encoder = Encoder::new(&ending, replacement.temporary(), size, frames_per_second);
+        let encoder = Encoder::new(&output::ending(path), replacement.temporary(), size, frames_per_second);
         let encoder = encoder.context(format_args!("cannot write {}", path.display()))?;
         Ok(Self { encoder, replacement, path: path.into(), size, frames_per_second, frames: 0 })
     }

@@ -5,6 +5,7 @@ use super::samples::KEPT;
 use crate::assets::Picture;
 use crate::assets::export::{PlainModel, glb, obj};
 use crate::error::{Context, Result, ensure, fail};
+use crate::output;
 use glam::UVec2;
 use image::codecs::png::CompressionType;
 use std::path::{Path, PathBuf};
@@ -75,34 +76,35 @@ impl Baked {
                 path.display()
             );
         }
-        crate::output::write_all(&files)?;
+        output::write_all(&files)?;
         Ok(files.into_iter().map(|(path, _)| path).collect())
     }
 
     fn files(&self, path: &Path) -> Result<Vec<(PathBuf, Vec<u8>)>> {
         let pngs = self.encoded(|texture| &texture.colors)?;
-        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        match output::ending(path).as_str() {
             "png" => Ok(numbered(path).zip(pngs).collect()),
             "glb" => Ok(vec![(path.into(), glb::to_bytes(&self.model, &pngs)?)]),
-            "obj" => {
-                let mut stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-                // Many readers end a name at its first space. The checksum keeps `a b` apart from `a_b`.
-                if stem.contains(char::is_whitespace) {
-                    stem =
-                        format!("{}-{:08x}", stem.replace(char::is_whitespace, "_"), crc32fast::hash(stem.as_bytes()));
-                }
-                let name_of = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-                let library = path.with_file_name(format!("{stem}-baked.mtl"));
-                let textures: Vec<(PathBuf, Vec<u8>)> = numbered(&library.with_extension("png")).zip(pngs).collect();
-                let names: Vec<String> = textures.iter().map(|(path, _)| name_of(path)).collect();
-                let model = obj::to_text(&self.model, &name_of(&library)).into_bytes();
-                Ok([(path.into(), model), (library, obj::library_text(&names).into_bytes())]
-                    .into_iter()
-                    .chain(textures)
-                    .collect())
-            }
+            "obj" => Ok(self.obj_files(path, pngs)),
             _ => fail!("the name has to end in .png, .glb or .obj"),
         }
+    }
+
+    /// The model, its material library, and its textures.
+    fn obj_files(&self, path: &Path, pngs: Vec<Vec<u8>>) -> Vec<(PathBuf, Vec<u8>)> {
+        let mut stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        // Many readers end a name at its first space. The checksum keeps `a b` apart from `a_b`.
+        if stem.contains(char::is_whitespace) {
+            stem = format!("{}-{:08x}", stem.replace(char::is_whitespace, "_"), crc32fast::hash(stem.as_bytes()));
+        }
+        let name_of = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let library = path.with_file_name(format!("{stem}-baked.mtl"));
+        let textures: Vec<(PathBuf, Vec<u8>)> = numbered(&library.with_extension("png")).zip(pngs).collect();
+        let names: Vec<String> = textures.iter().map(|(path, _)| name_of(path)).collect();
+        let model = obj::to_text(&self.model, &name_of(&library)).into_bytes();
+        let mut files = vec![(path.to_owned(), model), (library, obj::library_text(&names).into_bytes())];
+        files.extend(textures);
+        files
     }
 
     /// A photograph hardly shrinks for the slower kinds of compression.
