@@ -14,6 +14,9 @@ const AGREEMENT: [f32; 2] = [0.12, 0.24];
 const CELL: u32 = 16;
 /// What is left of the weight of a sample that is burnt out or black, and that its gain would turn grey.
 const CLIPPED_WEIGHT: f32 = 0.01;
+/// A burnt-out sample turns grey under a gain below the first of these, and a black one under a gain above the second.
+const GAIN_THAT_GREYS_WHITE: f32 = 0.9;
+const GAIN_THAT_GREYS_BLACK: f32 = 2.0;
 
 /// One texel of a texture that is being made.
 #[derive(Clone, Copy, Default)]
@@ -58,8 +61,8 @@ fn means(texel: &Texel, gains: &[Vec3], color_of: impl Fn(&Sample) -> Vec3) -> (
     let (mut colors, mut roots, mut weights) = ([Vec3::ZERO; KEPT], [Vec3::ZERO; KEPT], [0.0; KEPT]);
     for (index, sample) in samples.iter().enumerate() {
         let gain = gains[usize::from(sample.photo)];
-        let is_spoilt =
-            sample.is_clipped() && gain.min_element() < 0.9 || sample.is_crushed() && gain.max_element() > 2.0;
+        let is_spoilt = sample.is_clipped() && gain.min_element() < GAIN_THAT_GREYS_WHITE
+            || sample.is_crushed() && gain.max_element() > GAIN_THAT_GREYS_BLACK;
         colors[index] = color_of(sample);
         roots[index] = colors[index].map(f32::sqrt);
         weights[index] =

@@ -8,14 +8,18 @@ use crate::scene::geometry::{Geometry, Instance, Placement};
 use glam::{DVec3, Vec2, Vec3};
 use std::sync::Arc;
 
-/// Each mesh gets the index of a texture if it has UVs. Meshes share one where their materials share a picture, or are the same.
-/// With the model comes the name of each texture's first material.
+/// A model whose centre is more than this many of its radii from the origin gets an origin of its own, so that its
+/// positions keep their precision as f32.
+const FAR_OUT: f64 = 16.0;
+
+/// Returns the model, and the name of each texture's first material. Each mesh that has UVs gets the index of a
+/// texture. Meshes share a texture where their materials share a picture, or are the same.
 pub fn flatten(geometry: &Geometry, time: f64) -> Result<(PlainModel, Vec<String>)> {
     ensure!(!geometry.instances.is_empty(), "there is nothing to bake");
     limits::TRIANGLES.check(geometry.triangle_count)?;
     let mut placement = geometry.rest.clone();
     geometry.place(time, &mut placement);
-    let is_far_out = geometry.bounds.center().length() > 16.0 * geometry.bounds.radius();
+    let is_far_out = geometry.bounds.center().length() > FAR_OUT * geometry.bounds.radius();
     let origin = if is_far_out { geometry.bounds.center().round() } else { DVec3::ZERO };
 
     let (mut meshes, mut owners, mut names) = (Vec::new(), Vec::new(), Vec::new());
@@ -67,7 +71,7 @@ fn placed(geometry: &Geometry, placement: &Placement, index: usize, origin: DVec
     }
 }
 
-/// `None` if it has none, or if they enclose no area, as when an exporter writes zeros.
+/// `None` if the instance has no UVs, or if they enclose no area, as when an exporter writes zeros.
 fn uvs_of(geometry: &Geometry, instance: &Instance) -> Option<Vec<Vec2>> {
     let (mesh, texture) = (geometry.mesh_of(instance), geometry.material_of(instance).texture(TextureSlot::BaseColor));
     let (set, transform) = texture.map_or((0, glam::Affine2::IDENTITY), |texture| (texture.uv_set, texture.transform));

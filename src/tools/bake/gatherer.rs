@@ -15,8 +15,8 @@ use ash::vk::{self, BufferUsageFlags as BufferUsage, ImageUsageFlags as Usage};
 use glam::{UVec2, Vec3, vec3};
 
 const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
-/// A colour, and its weight.
-const FORMATS: [vk::Format; 2] = [vk::Format::R8G8B8A8_SRGB, vk::Format::R32_SFLOAT];
+const COLOR_FORMAT: vk::Format = vk::Format::R8G8B8A8_SRGB;
+const WEIGHT_FORMAT: vk::Format = vk::Format::R32_SFLOAT;
 /// The back of a two-sided triangle counts only where nothing shows its front, as on a mesh that is inside out.
 const BACK_WEIGHT: f32 = 1e-5;
 
@@ -41,7 +41,7 @@ pub struct Gatherer<'a> {
     gpu: Gpu,
 }
 
-/// They serve from one photograph to the next for as long as the sizes stay the same.
+/// A photograph and its depth map on the GPU. The images are reused for as long as the sizes stay the same.
 struct PhotoImages {
     set: DescriptorSet,
     _set_layout: SetLayout,
@@ -78,7 +78,7 @@ impl<'a> Gatherer<'a> {
         let target = |name: &str, format: vk::Format| {
             Image::new(gpu, name, largest_strip, format, Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC).context("size")
         };
-        let targets = [target("gathered colours", FORMATS[0])?, target("gathered weights", FORMATS[1])?];
+        let targets = [target("gathered colours", COLOR_FORMAT)?, target("gathered weights", WEIGHT_FORMAT)?];
         let readback = |name: &str| Buffer::new(gpu, name, targets[0].bytes(), BufferUsage::TRANSFER_DST, Place::Host);
         Ok(Self {
             recorder: Recorder::new(gpu)?,
@@ -143,7 +143,8 @@ impl<'a> Gatherer<'a> {
         self.submit_and_wait()
     }
 
-    /// The sRGB colour and the weight that the last photograph gives each texel of `strip`. Where it shows nothing, the weight is 0.
+    /// The sRGB colour and the weight that the last photograph gives each texel of `strip`. Where it shows
+    /// nothing, the weight is 0.
     pub fn gather(&mut self, strip: &Strip) -> Result<(&[[u8; 4]], &[f32])> {
         self.recorder.begin()?;
         let (commands, photo) = (self.recorder.commands(), self.photo.as_ref().expect("a photograph comes first"));
@@ -215,7 +216,7 @@ impl<'a> Gatherer<'a> {
             gpu,
             "photograph",
             size,
-            FORMATS[0],
+            COLOR_FORMAT,
             usage,
             Image::full_chain(size),
             vk::SampleCountFlags::TYPE_1,
@@ -228,10 +229,8 @@ impl<'a> Gatherer<'a> {
             DEPTH_FORMAT,
             Usage::DEPTH_STENCIL_ATTACHMENT | Usage::SAMPLED,
         )?;
-        let (set_layout, images) = (
-            set_layout(gpu, compare)?,
-            [picture.descriptor(smooth), depths.descriptor(compare), depths.descriptor(nearest)],
-        );
+        let set_layout = set_layout(gpu, compare)?;
+        let images = [picture.descriptor(smooth), depths.descriptor(compare), depths.descriptor(nearest)];
         // SAFETY: the set goes with its images, and before the buffer and the samplers.
         let set = unsafe { set_layout.new_set("photograph set", &[self.uniforms.descriptor()], &images) }?;
         Ok(PhotoImages { set, _set_layout: set_layout, picture, staging, depths })
@@ -254,7 +253,7 @@ fn pipelines(gpu: &Gpu, layout: &PipelineLayout) -> Result<(Pipeline, Pipeline)>
         .depth(DEPTH_FORMAT, vk::CompareOp::GREATER);
     let gather = PipelineDesc::new(shader!("bake/gather.vert").spirv)
         .vertices(&bindings, &attributes)
-        .fragment(shader!("bake/gather.frag").spirv, &FORMATS);
+        .fragment(shader!("bake/gather.frag").spirv, &[COLOR_FORMAT, WEIGHT_FORMAT]);
     // SAFETY: the shaders are ours, and written for this layout and these vertices.
     unsafe {
         Ok((

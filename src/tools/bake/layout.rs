@@ -7,7 +7,7 @@ use glam::{UVec2, Vec2};
 
 /// A layout may have this share of its texels in two triangles, since real ones often have a few slips.
 const MOST_OVERLAP: f64 = 0.005;
-/// And it may stray this far out of its square.
+/// A layout's UVs may stray this far out of their square.
 const MOST_STRAY: f32 = 0.01;
 /// Overlap is counted in a texture of this size.
 const COUNTING_SIZE: UVec2 = UVec2::splat(1024);
@@ -77,10 +77,11 @@ fn overlap_of<'a>(meshes: impl Iterator<Item = &'a PlainMesh>) -> f64 {
     (again as f64 / f64::from(covered.max(1))).min(1.0)
 }
 
-/// Into one texture, with the same density of texels everywhere.
+/// Gives the whole model new UVs in one texture, with the same density of texels everywhere.
 fn unwrap(model: &mut PlainModel, size: UVec2, warnings: &mut Vec<String>) -> Result<()> {
-    /// With less in the charts, most of the texture has gone on the gaps between them.
+    /// When many charts fill less than this share, most of the texture has gone on the gaps between them.
     const LEAST_SHARE_USED: f32 = 0.15;
+    const MANY_CHARTS: u32 = 100;
     /// Nesting charts by their shapes is slow for more.
     const MOST_TRIANGLES_TO_NEST: usize = 300_000;
     ensure!(size.min_element() > 4 * PADDING, "it cannot be unwrapped into {}x{}; give a larger size", size.x, size.y);
@@ -125,7 +126,7 @@ fn unwrap(model: &mut PlainModel, size: UVec2, warnings: &mut Vec<String>) -> Re
         corners.map(|[a, b, c]| (b - a).perp_dot(c - a).abs() / 2.0).sum()
     };
     let used: f32 = model.meshes.iter().map(area_of).sum();
-    if used < LEAST_SHARE_USED && atlas.chart_count > 100 {
+    if used < LEAST_SHARE_USED && atlas.chart_count > MANY_CHARTS {
         warnings.push(format!(
             "its {} charts fill only {:.0}% of the texture; give a larger size",
             atlas.chart_count,

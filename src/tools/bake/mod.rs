@@ -66,7 +66,8 @@ impl Default for Baker {
 }
 
 impl Baker {
-    /// Bakes the photographs on to every object of `scene`. `progress` hears of each step, and can stop the work by failing.
+    /// Bakes the photographs on to every object of `scene`. `progress` hears of each step, and can stop the
+    /// work by failing.
     ///
     /// A photograph that is missing, is of the wrong shape, or sees nothing of the model is left out with a
     /// warning. If that leaves none, it is an error.

@@ -1,4 +1,4 @@
-//! What the best few photographs show of each texel. Its size does not depend on how many there are.
+//! What the best few photographs show of each texel. The memory for it does not grow with the number of photographs.
 
 use glam::{UVec2, uvec2};
 use std::ops::Range;
@@ -7,6 +7,8 @@ use std::ops::Range;
 pub const KEPT: usize = 8;
 /// Noise and rounding swamp an sRGB value of this or less.
 pub const DARKEST: u8 = 12;
+/// An sRGB value of this or more counts as white.
+const BRIGHTEST: u8 = 250;
 
 /// Some rows of one texture.
 #[derive(Clone)]
@@ -48,7 +50,7 @@ impl Sample {
 
     /// A channel at white may have been any amount brighter.
     pub fn is_clipped(&self) -> bool {
-        self.color[..3].iter().any(|&channel| channel >= 250)
+        self.color[..3].iter().any(|&channel| channel >= BRIGHTEST)
     }
 
     pub fn is_crushed(&self) -> bool {
@@ -56,7 +58,7 @@ impl Sample {
     }
 }
 
-/// The heaviest first, and then those of no weight.
+/// A texel's samples, with the heaviest first. The unused places come last, and have no weight.
 #[repr(transparent)]
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 pub struct Texel([Sample; KEPT]);
