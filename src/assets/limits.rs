@@ -1,6 +1,7 @@
 //! Limits on what is loaded, each checked before the memory is asked for.
 
 use crate::error::{Result, ensure};
+use std::ops::RangeInclusive;
 
 pub struct Limit {
     what: &'static str,
@@ -33,6 +34,14 @@ pub const PLANNED_INSTANCES: Limit = Limit { what: "instances times lights and s
 
 /// No length or coordinate is larger, which keeps every product of two within f32.
 pub const LARGEST_LENGTH: f64 = 1e12;
+
+/// What a calibrated lens's numbers may be. A photograph and a solved lens can each become a scene's camera, so all
+/// three share these. The first three are in pixels, and the rotation is in radians.
+pub const LENS_SIDE: RangeInclusive<f64> = 1.0..=1e6;
+pub const LENS_FOCAL: RangeInclusive<f64> = 1e-3..=1e9;
+pub const LENS_CENTER: RangeInclusive<f64> = -1e7..=1e7;
+pub const LENS_DISTORTION: RangeInclusive<f64> = -1e6..=1e6;
+pub const LENS_ROTATION: RangeInclusive<f64> = -1e3..=1e3;
 
 impl Limit {
     pub fn check(&self, count: impl TryInto<u64>) -> Result<()> {

@@ -8,7 +8,8 @@ use crate::projection::distortion::Distortion;
 use crate::projection::frustum::Pose;
 use crate::projection::lens::{Calibration, Lens};
 use glam::{DVec2, DVec3, UVec2, uvec2};
-use std::path::PathBuf;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
 
 /// A photograph and its lens. The numbers follow OpenCV, as a scene's [`Camera`](crate::Camera) does: x is
 /// right, y is down, z is forward, and the first pixel's centre is (0, 0).
@@ -86,7 +87,7 @@ impl Photo {
         Ok(picture)
     }
 
-    fn read(&self, path: &std::path::Path, colors: pictures::Colors) -> Result<Picture> {
+    fn read(&self, path: &Path, colors: pictures::Colors) -> Result<Picture> {
         let bytes = files::read(path, &limits::FILE_BYTES).context(path.display())?;
         let turns = |stored: UVec2| !self.has_shape(stored);
         let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -126,25 +127,24 @@ impl Photo {
         Calibration::new(self.pixels, self.focal, Some(self.center), None).lens(self.pose())
     }
 
-    /// These are also the limits of a scene's camera, which a photograph can become.
     pub(super) fn check(&self) -> Result<()> {
-        let within = |values: &[f64], least: f64, most: f64| values.iter().all(|value| (least..=most).contains(value));
+        let within = |values: &[f64], range: RangeInclusive<f64>| values.iter().all(|value| range.contains(value));
         ensure!(
-            within(&self.pixels.as_dvec2().to_array(), 1.0, 1e6),
+            within(&self.pixels.as_dvec2().to_array(), limits::LENS_SIDE),
             "its size, {}, is not from 1 to a million pixels",
             self.pixels
         );
         ensure!(
-            within(&self.focal.to_array(), 1e-3, 1e9),
+            within(&self.focal.to_array(), limits::LENS_FOCAL),
             "its focal length, {}, is not a positive number of pixels",
             self.focal
         );
-        ensure!(within(&self.center.to_array(), -1e7, 1e7), "its centre, {}, is out of range", self.center);
+        ensure!(within(&self.center.to_array(), limits::LENS_CENTER), "its centre, {}, is out of range", self.center);
         let fits = self.distortion.len() <= if self.fisheye { 4 } else { 8 };
-        ensure!(fits && within(&self.distortion, -1e6, 1e6), "its distortion, {:?}, is out of range", self.distortion);
-        ensure!(within(&self.rvec.to_array(), -1e3, 1e3), "its rotation is not a rotation");
+        ensure!(fits && within(&self.distortion, limits::LENS_DISTORTION), "its distortion, {:?}, is out of range", self.distortion);
+        ensure!(within(&self.rvec.to_array(), limits::LENS_ROTATION), "its rotation is not a rotation");
         ensure!(
-            within(&self.tvec.to_array(), -LARGEST_LENGTH, LARGEST_LENGTH),
+            within(&self.tvec.to_array(), -LARGEST_LENGTH..=LARGEST_LENGTH),
             "its translation, {}, is out of range",
             self.tvec
         );

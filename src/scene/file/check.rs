@@ -122,11 +122,11 @@ fn object_keys(object: &Object) -> Checked {
 }
 
 fn lens_keys(lens: &LensKeys<'_>) -> Checked {
-    within(".pixels", lens.pixels.iter().flat_map(|pixels| pixels.as_dvec2().to_array()), 1.0..=1e6)?;
-    within(".focal", lens.focal.iter().flat_map(|focal| focal.to_array()), 1e-3..=1e9)?;
-    within(".center", lens.center.iter().flat_map(|center| center.to_array()), -1e7..=1e7)?;
-    within(".distortion", lens.distortion.iter().copied(), -1e6..=1e6)?;
-    within(".rvec", coordinates(lens.rvec), -1e3..=1e3)?;
+    within(".pixels", lens.pixels.iter().flat_map(|pixels| pixels.as_dvec2().to_array()), limits::LENS_SIDE)?;
+    within(".focal", lens.focal.iter().flat_map(|focal| focal.to_array()), limits::LENS_FOCAL)?;
+    within(".center", lens.center.iter().flat_map(|center| center.to_array()), limits::LENS_CENTER)?;
+    within(".distortion", lens.distortion.iter().copied(), limits::LENS_DISTORTION)?;
+    within(".rvec", coordinates(lens.rvec), limits::LENS_ROTATION)?;
     within(".tvec", coordinates(lens.tvec), COORDINATE)?;
     let (most, names) = if lens.fisheye {
         (4, "has at most k1 to k4 for a fisheye")
@@ -152,7 +152,7 @@ fn direction(key: &str, way: Option<DVec3>) -> Checked {
     require(key, way.is_none_or(|way| LENGTH.contains(&way.abs().max_element())), "must not be zero")
 }
 
-/// The readers see to the materials of files.
+/// Only for a model from memory. A file's materials are checked by its reader.
 fn check_part(Part { mesh, material, .. }: &Part) -> Checked {
     let key = |field: &str| format!(": material `{}`: {field}", material.name);
     for (field, value, most) in material.factors() {

@@ -6,6 +6,7 @@ mod outliers;
 
 pub use crate::assets::pairs::Pair;
 
+use crate::assets::limits;
 use crate::error::{Result, ensure};
 use fit::Freedom;
 use glam::{DMat3, DQuat, DVec2, DVec3, UVec2, dvec2};
@@ -125,11 +126,11 @@ impl Solver {
     fn check(&self, pairs: &[Pair], unknowns: usize) -> Result<()> {
         ensure!(self.pixels.min_element() > 0, "the image has no pixels");
         ensure!(
-            self.focal.is_none_or(|focal| (1e-3..=1e9).contains(&focal)),
+            self.focal.is_none_or(|focal| limits::LENS_FOCAL.contains(&focal)),
             "the focal length is not from 0.001 to 1e9"
         );
         ensure!(
-            self.center.is_none_or(|center| center.abs().cmple(DVec2::splat(1e7)).all()),
+            self.center.is_none_or(|center| center.to_array().iter().all(|at| limits::LENS_CENTER.contains(at))),
             "the centre is too far out"
         );
         ensure!(pairs.iter().all(|pair| pair.point.is_finite() && pair.pixel.is_finite()), "a pair is not a number");
