@@ -1,8 +1,12 @@
-//! Fits a lens to pairs that are all right. Points are centred and about 1 in size, and pixels are in image widths.
+//! Fits a lens to pairs of which none is wrong. Points are centred and about 1 in size, and pixels are measured in
+//! image widths.
 
 use super::least_squares::{NormalEquations, minimize, sum_of_squares};
 use glam::{DMat3, DQuat, DVec2, DVec3, dvec2, dvec3};
 use std::f64::consts::FRAC_PI_2;
+
+/// The focal length to start from when none is given, in image widths. It is the same number as a throw ratio.
+const USUAL_FOCAL: f64 = 1.2;
 
 pub type Pairs = [(DVec3, DVec2)];
 
@@ -24,7 +28,7 @@ pub struct Model {
 pub struct Freedom {
     pub focal: Option<f64>,
     pub center: Option<DVec2>,
-    /// Of the image.
+    /// The middle of the image.
     pub middle: DVec2,
     pub fits_stretch: bool,
     pub fits_distortion: bool,
@@ -74,27 +78,31 @@ impl Freedom {
         (0..12).filter(|&index| index < 6 || of_lens[index - 6]).collect()
     }
 
-    /// The best fit from any of `starts`, and from the direct linear one.
+    /// The fewest pairs that will do. Each pair gives two equations, and one pair is to spare.
+    pub fn least_pairs(&self) -> usize {
+        self.unknowns().len().div_ceil(2) + 1
+    }
+
+    /// The best fit from any of `starts`, or from the direct linear transformation.
     pub fn fit(&self, pairs: &Pairs, starts: &[Model]) -> Model {
-        let refine = |start: Model| {
-            let start = Model {
-                focal: self.focal.unwrap_or(start.focal),
-                center: self.center.unwrap_or(start.center),
-                ..start
-            };
-            let best = minimize(start.to_array(), &self.unknowns(), |all| Model::from_array(all).errors(pairs));
-            let model = Model::from_array(&best);
-            Model { focal: model.focal.abs(), stretch: model.stretch.abs(), ..model }
-        };
-        let fits =
-            starts.iter().copied().chain(direct_linear(pairs)).map(refine).map(|model| (model.cost(pairs), model));
+        let starts = starts.iter().copied().chain(direct_linear(pairs));
+        let fits = starts.map(|start| self.refine(pairs, start)).map(|model| (model.cost(pairs), model));
         fits.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a start").1
+    }
+
+    /// The best fit near `start`.
+    fn refine(&self, pairs: &Pairs, start: Model) -> Model {
+        let (focal, center) = (self.focal.unwrap_or(start.focal), self.center.unwrap_or(start.center));
+        let start = Model { focal, center, ..start };
+        let best = minimize(start.to_array(), &self.unknowns(), |all| Model::from_array(all).errors(pairs));
+        let model = Model::from_array(&best);
+        Model { focal: model.focal.abs(), stretch: model.stretch.abs(), ..model }
     }
 
     /// The lens looks at the points from each of six sides, each of four ways up. These serve where the direct linear
     /// start cannot: for few points, for points in a plane, and with a pair that is far wrong.
     pub fn starts_all_around(&self, pairs: &Pairs) -> Vec<Model> {
-        let (focal, center) = (self.focal.unwrap_or(1.2), self.center.unwrap_or(self.middle));
+        let (focal, center) = (self.focal.unwrap_or(USUAL_FOCAL), self.center.unwrap_or(self.middle));
         let mean = pairs.iter().map(|(_, pixel)| *pixel).sum::<DVec2>() / pairs.len() as f64;
         let spread = pairs.iter().map(|(_, pixel)| pixel.distance(mean)).sum::<f64>() / pairs.len() as f64;
         let tvec = ((mean - center) / focal).extend(1.0) * (focal / spread).clamp(2.0, 1e3);
@@ -135,9 +143,10 @@ fn direct_linear(pairs: &Pairs) -> Option<Model> {
     let (down, focal) = (second - forward * center.y).normalize_and_length();
     let rotation = DMat3::from_cols(down.cross(forward), down, forward).transpose();
     let tvec = dvec3((matrix[3] - center.x) / focal, (matrix[7] - center.y) / focal, 1.0) * depth;
-    let rvec = Some(rotation)
-        .filter(DMat3::is_finite)
-        .map(|rotation| DQuat::from_mat3(&rotation).normalize().to_scaled_axis())?;
-    Some(Model { rvec, tvec, focal, stretch: 1.0, center, radial: DVec2::ZERO })
-        .filter(|model| model.cost(pairs).is_finite())
+    if !rotation.is_finite() {
+        return None;
+    }
+    let rvec = DQuat::from_mat3(&rotation).normalize().to_scaled_axis();
+    let model = Model { rvec, tvec, focal, stretch: 1.0, center, radial: DVec2::ZERO };
+    model.cost(pairs).is_finite().then_some(model)
 }

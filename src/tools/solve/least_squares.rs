@@ -46,7 +46,12 @@ pub fn minimize<const N: usize>(
 ) -> [f64; N] {
     const NUDGE: f64 = 1e-7;
     const MOST_STEPS: usize = 200;
-    let (mut errors, mut damping) = (errors_of(&unknowns), 1e-3);
+    const FIRST_DAMPING: f64 = 1e-3;
+    const LEAST_DAMPING: f64 = 1e-12;
+    const MOST_DAMPING: f64 = 1e9;
+    /// The search ends when a step takes less than this share off the sum of squares.
+    const LEAST_GAIN: f64 = 1e-10;
+    let (mut errors, mut damping) = (errors_of(&unknowns), FIRST_DAMPING);
     for _ in 0..MOST_STEPS {
         // The errors are nearly linear close by, and their slopes come from a nudge to each unknown.
         let nudged = |&index: &usize| {
@@ -54,8 +59,8 @@ pub fn minimize<const N: usize>(
             nudged[index] += NUDGE;
             errors_of(&nudged)
         };
-        let (after, mut equations): (Vec<Vec<f64>>, _) =
-            (free.iter().map(nudged).collect(), NormalEquations::new(free.len()));
+        let after: Vec<Vec<f64>> = free.iter().map(nudged).collect();
+        let mut equations = NormalEquations::new(free.len());
         for (row, error) in errors.iter().enumerate() {
             let slopes: Vec<f64> = after.iter().map(|after| (after[row] - error) / NUDGE).collect();
             equations.add(&slopes, -error);
@@ -63,19 +68,19 @@ pub fn minimize<const N: usize>(
 
         // More damping gives a shorter step, so it grows until a step helps.
         let before = sum_of_squares(&errors);
-        while sum_of_squares(&errors) >= before && damping < 1e9 {
+        while sum_of_squares(&errors) >= before && damping < MOST_DAMPING {
             let mut trial = unknowns;
             for (&index, step) in free.iter().zip(equations.clone().solve(damping).unwrap_or_default()) {
                 trial[index] += step;
             }
             let trial_errors = errors_of(&trial);
             if sum_of_squares(&trial_errors) < before {
-                (unknowns, errors, damping) = (trial, trial_errors, (damping / 10.0).max(1e-12));
+                (unknowns, errors, damping) = (trial, trial_errors, (damping / 10.0).max(LEAST_DAMPING));
             } else {
                 damping *= 10.0;
             }
         }
-        if sum_of_squares(&errors) >= (1.0 - 1e-10) * before {
+        if sum_of_squares(&errors) >= (1.0 - LEAST_GAIN) * before {
             break;
         }
     }

@@ -91,7 +91,7 @@ impl Solver {
             fits_stretch: self.fits_aspect,
             fits_distortion: self.fits_distortion,
         };
-        self.check(pairs, freedom.unknowns().len())?;
+        self.check(pairs, freedom.least_pairs())?;
         let (origin, size) = middle_and_size(pairs);
         let scaled: Vec<_> = pairs.iter().map(|pair| ((pair.point - origin) / size, pair.pixel / width)).collect();
         let (model, mut left_out) = outliers::fit_without_outliers(&freedom, &scaled, width.recip());
@@ -123,7 +123,7 @@ impl Solver {
         })
     }
 
-    fn check(&self, pairs: &[Pair], unknowns: usize) -> Result<()> {
+    fn check(&self, pairs: &[Pair], least: usize) -> Result<()> {
         ensure!(self.pixels.min_element() > 0, "the image has no pixels");
         ensure!(
             self.focal.is_none_or(|focal| limits::LENS_FOCAL.contains(&focal)),
@@ -135,8 +135,6 @@ impl Solver {
         );
         ensure!(pairs.iter().all(|pair| pair.point.is_finite() && pair.pixel.is_finite()), "a pair is not a number");
         ensure!(pairs.len() <= MOST_PAIRS, "{} pairs are over the limit of {MOST_PAIRS}", pairs.len());
-        // Each gives two numbers, and one is to spare.
-        let least = unknowns.div_ceil(2) + 1;
         let distinct: std::collections::HashSet<_> =
             pairs.iter().map(|pair| pair.point.to_array().map(f64::to_bits)).collect();
         let advice = if self.is_lens_known() { "" } else { ", or fewer with a known focal length and centre" };
@@ -170,7 +168,8 @@ impl Solver {
         let offsets = pairs.iter().map(|pair| (pair.point - origin) / size);
         let spread =
             offsets.map(|it| DMat3::from_cols(it * it.x, it * it.y, it * it.z)).sum::<DMat3>() / pairs.len() as f64;
-        // Its eigenvalues add up to 1. These are the sum of their products two at a time, and their product.
+        // The covariance's eigenvalues add up to 1. `area` is the sum of their products two at a time, which is 0 for
+        // points on a line. The determinant is the product of all three, which is 0 for points in a plane.
         let squared = spread * spread;
         let area = (1.0 - squared.x_axis.x - squared.y_axis.y - squared.z_axis.z) / 2.0;
         ensure!(

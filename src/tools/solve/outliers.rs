@@ -4,21 +4,21 @@
 use super::fit::{Freedom, Model, Pairs};
 use glam::{DVec2, DVec3};
 
-/// Errors that are all alike lead to a false accusation this seldom.
+/// The chance of leaving out a pair when all the pairs are equally good.
 const CHANCE: f64 = 1e-3;
 /// A pair that lands within this many pixels of its place is never wrong.
 const NEAR_ENOUGH: f64 = 2.0;
 const MOST_LEFT_OUT: usize = 40;
+/// This many pairs are enough to find where to start.
+const MOST_PAIRS_TO_START: usize = 200;
 /// With a quarter of the pairs wrong, about one in eight of these handfuls has none.
 const HANDFULS: usize = 80;
 
-/// The fit, and the indices of the pairs that it leaves out. `pixel` is the size of one.
+/// The fit, and the indices of the pairs that it leaves out. `pixel` is the width of a pixel, in image widths.
 pub fn fit_without_outliers(freedom: &Freedom, pairs: &Pairs, pixel: f64) -> (Model, Vec<usize>) {
-    let unknowns = freedom.unknowns().len();
-    let least = unknowns.div_ceil(2) + 1;
+    let (unknowns, least) = (freedom.unknowns().len(), freedom.least_pairs());
     let most_left_out = (pairs.len() / 4).min(pairs.len() - least).min(MOST_LEFT_OUT);
-    // A few hundred pairs are enough to find where to start.
-    let some: Vec<_> = pairs.iter().copied().step_by(pairs.len().div_ceil(200)).collect();
+    let some: Vec<_> = pairs.iter().copied().step_by(pairs.len().div_ceil(MOST_PAIRS_TO_START)).collect();
     let start = freedom.fit(&some, &freedom.starts_all_around(&some));
     let trimmed = trimmed_fit(freedom, &some, start, least, (some.len() / 4).min(some.len() - least));
 
@@ -39,7 +39,8 @@ pub fn fit_without_outliers(freedom: &Freedom, pairs: &Pairs, pixel: f64) -> (Mo
     best
 }
 
-/// Least trimmed squares: the lens that best fits all but `ignored` of the pairs. It starts from many handfuls of them.
+/// Least trimmed squares: the lens that best fits all but `ignored` of the pairs. It starts from many random
+/// handfuls of pairs.
 fn trimmed_fit(freedom: &Freedom, pairs: &Pairs, start: Model, handful: usize, ignored: usize) -> Model {
     let nearest = |model: &Model| chosen(pairs, &best_first(model, pairs)[..pairs.len() - ignored]);
     // The seed is fixed, so that one file always gives one answer.
