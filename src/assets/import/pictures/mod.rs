@@ -45,19 +45,20 @@ pub enum Colors {
 }
 
 /// `admit` hears the number of pixels before any is decoded, and may refuse them.
-pub fn decode(name: &str, bytes: &[u8], colors: Colors, admit: impl FnOnce(u64) -> Result<()>) -> Result<Picture> {
+pub fn decode(name: &str, bytes: &[u8], colors: Colors, admit: impl FnMut(u64) -> Result<()>) -> Result<Picture> {
     decode_turning(name, bytes, colors, &|_| true, admit)
 }
 
-/// Is told a picture's stored size, and says whether to apply its EXIF orientation.
+/// A function that is told a picture's stored size, and says whether to apply its EXIF orientation.
 pub type Turns<'a> = &'a dyn Fn(UVec2) -> bool;
 
+/// As [`decode`], but `turns` decides whether the picture is turned upright.
 pub fn decode_turning(
     name: &str,
     bytes: &[u8],
     colors: Colors,
     turns: Turns<'_>,
-    admit: impl FnOnce(u64) -> Result<()>,
+    admit: impl FnMut(u64) -> Result<()>,
 ) -> Result<Picture> {
     let picture = guarded(|| {
         if bytes.starts_with(KTX2_MAGIC) {
@@ -115,12 +116,12 @@ fn apply_profile(profile: &[u8], rgba: &mut [u8], width: u32) {
     }
 }
 
-/// With its ICC profile.
+/// Decodes any format but KTX2. Returns the image, and its ICC profile if it has one.
 fn common(
     name: &str,
     bytes: &[u8],
     turns: Turns<'_>,
-    admit: impl FnOnce(u64) -> Result<()>,
+    mut admit: impl FnMut(u64) -> Result<()>,
 ) -> Result<(DynamicImage, Option<Vec<u8>>)> {
     if let Some(kind) = unread::kind_of(bytes) {
         return Err(unread::refusal(kind));
@@ -131,9 +132,6 @@ fn common(
     else {
         fail!("not a PNG, JPEG, WebP, GIF, TIFF, BMP, TGA, HDR, EXR or KTX2 picture")
     };
-    // Only one of the decoders below gets as far as asking.
-    let mut once = Some(admit);
-    let mut admit = |pixels: u64| once.take().map_or(Ok(()), |admit| admit(pixels));
     match format {
         ImageFormat::Jpeg => check_jpeg(bytes)?,
         ImageFormat::OpenExr if let Some(grey) = grey_exr::read(bytes, &mut admit) => return Ok((grey?, None)),
