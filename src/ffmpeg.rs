@@ -72,11 +72,12 @@ impl Ffmpeg {
 
     /// The same for one that writes a file. It can end well on a full disk, so any complaint is an error.
     pub fn finish_writing(&mut self) -> Result<()> {
-        match self.wait()? {
-            (_, Some(complaint)) => fail!("{complaint}"),
-            (status, None) if !status.success() => fail!("ffmpeg ended with {status}"),
-            _ => Ok(()),
+        let (status, complaint) = self.wait()?;
+        if let Some(complaint) = complaint {
+            fail!("{complaint}");
         }
+        ensure!(status.success(), "ffmpeg ended with {status}");
+        Ok(())
     }
 
     fn wait(&mut self) -> Result<(ExitStatus, Option<String>)> {

@@ -178,13 +178,15 @@ impl ResolvedLight {
     }
 
     pub fn shadow_split(&self) -> ShadowSplit {
+        if !self.settings.shadow {
+            return ShadowSplit::None;
+        }
         let widest = self.lens.field.window.min.abs().max(self.lens.field.window.max.abs()).max_element();
         match self.settings.kind {
-            _ if !self.settings.shadow => ShadowSplit::None,
             LightKind::Sun => ShadowSplit::Sun(self.settings.cascades),
             LightKind::Point => ShadowSplit::Cube,
-            _ if widest > WIDEST_FLAT_BEAM => ShadowSplit::Cube,
-            _ => ShadowSplit::One,
+            LightKind::Projector | LightKind::Spot if widest > WIDEST_FLAT_BEAM => ShadowSplit::Cube,
+            LightKind::Projector | LightKind::Spot => ShadowSplit::One,
         }
     }
 
@@ -197,10 +199,12 @@ impl ResolvedLight {
 
     /// The filter that its map is fitted for and read with. A light that casts rays has one too, for a device that cannot.
     pub fn map_filter(&self) -> ShadowFilter {
-        match self.settings.filter {
-            filter if !filter.casts_rays() => filter,
-            _ if self.settings.size.is_some_and(|size| size > 0.0) => ShadowFilter::Pcss,
-            _ => ShadowFilter::Pcf,
+        if !self.settings.filter.casts_rays() {
+            self.settings.filter
+        } else if self.settings.size.is_some_and(|size| size > 0.0) {
+            ShadowFilter::Pcss
+        } else {
+            ShadowFilter::Pcf
         }
     }
 
@@ -246,7 +250,9 @@ impl ResolvedLight {
     pub fn source_radius(&self) -> f64 {
         match self.settings.kind {
             LightKind::Sun => (self.settings.size.unwrap_or(1.0).min(90.0).to_radians() / 2.0).tan(),
-            _ => self.settings.size.unwrap_or(self.throw / 30.0) / 2.0,
+            LightKind::Projector | LightKind::Spot | LightKind::Point => {
+                self.settings.size.unwrap_or(self.throw / 30.0) / 2.0
+            }
         }
     }
 }

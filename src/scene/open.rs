@@ -124,11 +124,10 @@ impl SceneSource {
             text
         } else if ModelFormat::of(&self.name).is_some() {
             let file_name = self.name.file_name().unwrap_or_default().to_string_lossy();
-            let description = match self.is_staged {
-                true => staging::staged(&file_name, self.up.unwrap_or(Up::Y), self.slide.is_some(), loader)?,
-                false => {
-                    staging::scan::staged(&file_name, self.up, self.slide.is_some(), self.cameras.as_deref(), loader)?
-                }
+            let description = if self.is_staged {
+                staging::staged(&file_name, self.up.unwrap_or(Up::Y), self.slide.is_some(), loader)?
+            } else {
+                staging::scan::staged(&file_name, self.up, self.slide.is_some(), self.cameras.as_deref(), loader)?
             };
             return Ok((String::new(), description));
         } else if let Some(advice) = ModelFormat::advice(&self.name) {

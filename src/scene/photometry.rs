@@ -42,15 +42,23 @@ impl Scene {
 
     /// The numbers at the yellow end and the blue end of the legend, for a view of the projectors' coverage.
     pub(crate) fn coverage_range(&self) -> Option<DepthRange> {
-        // Round ends, which hold still while a projector is moved a little.
-        let round =
-            |value: f64| 10_f64.powf(value.log10().floor()) * 10_f64.powf(value.log10().rem_euclid(1.0)).round();
         let (near, far) = match self.description.render.view {
-            View::Lux => (round(2.5 * self.typical_lux()), round(2.5 * self.typical_lux()) / 16.0),
-            View::PixelSize => (round(0.6 * self.typical_pixel()), round(0.6 * self.typical_pixel()) * 4.0),
+            View::Lux => {
+                let brightest = to_one_digit(2.5 * self.typical_lux());
+                (brightest, brightest / 16.0)
+            }
+            View::PixelSize => {
+                let finest = to_one_digit(0.6 * self.typical_pixel());
+                (finest, finest * 4.0)
+            }
             View::Overlap => (1.0, 4.0),
             _ => return None,
         };
         Some(DepthRange { near, far })
     }
+}
+
+/// Rounds to one significant digit, so that a legend's ends hold still while a projector is moved a little.
+fn to_one_digit(value: f64) -> f64 {
+    10_f64.powf(value.log10().floor()) * 10_f64.powf(value.log10().rem_euclid(1.0)).round()
 }

@@ -120,12 +120,14 @@ impl Encoder {
     }
 }
 
-/// Some systems leave encoders out of their ffmpeg.
+/// Waits for ffmpeg to end. Some systems leave encoders out of their ffmpeg, and its error then gains advice.
 fn finish(ffmpeg: &mut Ffmpeg) -> Result<()> {
-    const ADVICE: &str = "an .mp4 needs an ffmpeg with libx264, and a .webm one with libvpx; install a full build, or write another format, such as .gif";
-    let signs = ["Unknown encoder", "Encoder not found", "Unrecognized option"];
-    ffmpeg.finish_writing().map_err(|error| match signs.iter().any(|sign| error.to_string().contains(sign)) {
-        true => Error::new(format!("{error}; {ADVICE}")),
-        false => error,
-    })
+    const ADVICE: &str = "an .mp4 needs an ffmpeg with libx264, and a .webm one with libvpx; \
+                          install a full build, or write another format, such as .gif";
+    const SIGNS: [&str; 3] = ["Unknown encoder", "Encoder not found", "Unrecognized option"];
+    let Err(error) = ffmpeg.finish_writing() else { return Ok(()) };
+    if SIGNS.iter().any(|sign| error.to_string().contains(sign)) {
+        fail!("{error}; {ADVICE}");
+    }
+    Err(error)
 }

@@ -90,11 +90,12 @@ impl Turn {
     }
 }
 
-/// A real reconstruction has files of these very names.
+/// Whether a turn may write in `folder`. A real reconstruction has files of the very same names, which must be kept.
 fn is_free(folder: &Path) -> bool {
-    let is_empty = |folder: &Path| std::fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_none());
-    let is_ours = files::read(&folder.join("transforms.json"), &limits::SCENE_FILE_BYTES)
-        .is_ok_and(|bytes| files::text(&bytes).contains(GENERATOR));
-    let has_no_cameras = !folder.join("transforms.json").exists();
-    is_ours || has_no_cameras && (!folder.join("images").exists() || is_empty(&folder.join("images")))
+    let (cameras, images) = (folder.join("transforms.json"), folder.join("images"));
+    if cameras.exists() {
+        return files::read(&cameras, &limits::SCENE_FILE_BYTES)
+            .is_ok_and(|bytes| files::text(&bytes).contains(GENERATOR));
+    }
+    !images.exists() || std::fs::read_dir(images).is_ok_and(|mut entries| entries.next().is_none())
 }

@@ -126,10 +126,7 @@ impl Cameras {
 
 /// COLMAP keeps `images`, and any `masks`, beside `sparse`, which holds the model or a folder for each.
 fn read_colmap(model: &colmap::ModelFiles, photos: Option<&Path>) -> Result<Vec<Photo>> {
-    let mut found = match model.is_binary {
-        true => colmap_binary::read(model)?,
-        false => colmap_text::read(model)?,
-    };
+    let mut found = if model.is_binary { colmap_binary::read(model)? } else { colmap_text::read(model)? };
     let folder = model.images.parent().unwrap_or(&model.images);
     let nearby = [folder.to_owned(), above(folder), above(&above(folder))];
     let project = nearby.iter().find(|project| project.join("images").is_dir()).unwrap_or(&nearby[0]);

@@ -71,15 +71,17 @@ impl FrameKeys<'_> {
         reader.into_dimensions().map(UVec2::from).context(subject)
     }
 
-    /// One axis serves for both.
+    /// The focal length for the axis `x` or `y`, which may be given in pixels or as an angle.
+    fn focal_along(&self, axis: &str, side: f64) -> Result<Option<f64>> {
+        let radians = self.number(&format!("camera_angle_{axis}"))?;
+        let degrees = self.number(&format!("{axis}_fov"))?;
+        let of_angle = radians.or(degrees.map(f64::to_radians)).map(|angle| side / 2.0 / (angle / 2.0).tan());
+        Ok(self.number(&format!("fl_{axis}"))?.or(of_angle))
+    }
+
+    /// If only one axis has a focal length, it serves for both.
     fn focal(&self, size: DVec2) -> Result<DVec2> {
-        let along = |axis: &str, side: f64| -> Result<Option<f64>> {
-            let of_angle = |radians: f64| side / 2.0 / (radians / 2.0).tan();
-            let (in_radians, in_degrees) =
-                (self.number(&format!("camera_angle_{axis}"))?, self.number(&format!("{axis}_fov"))?);
-            Ok(self.number(&format!("fl_{axis}"))?.or(in_radians.or(in_degrees.map(f64::to_radians)).map(of_angle)))
-        };
-        match (along("x", size.x)?, along("y", size.y)?) {
+        match (self.focal_along("x", size.x)?, self.focal_along("y", size.y)?) {
             (Some(x), y) => Ok(dvec2(x, y.unwrap_or(x))),
             (None, Some(y)) => Ok(DVec2::splat(y)),
             (None, None) => fail!("it has no focal length: neither `fl_x` nor `camera_angle_x`"),

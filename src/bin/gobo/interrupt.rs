@@ -21,9 +21,9 @@ impl Interrupt {
 
     /// Fails once there has been one.
     pub fn check(&self, output: &Path) -> Result<()> {
-        match self.0.load(Ordering::Relaxed) {
-            true => Err(Error::new(format!("interrupted; {} was not written", output.display()))),
-            false => Ok(()),
+        if self.0.load(Ordering::Relaxed) {
+            return Err(Error::new(format!("interrupted; {} was not written", output.display())));
         }
+        Ok(())
     }
 }

@@ -50,7 +50,7 @@ impl<'a> Trial<'a> {
         let shows_anyway = objects.any(|(instance, object)| match object.cuboid.side_of(&planes) {
             Side::Outside => false,
             Side::Inside => true,
-            _ => self.geometry.surface_of(instance).is_see_through(),
+            Side::Across => self.geometry.surface_of(instance).is_see_through(),
         });
         shows_anyway || !self.seen_by(camera).is_empty()
     }

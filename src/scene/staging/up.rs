@@ -24,13 +24,26 @@ choices! {
 
 impl Up {
     pub(crate) fn axis(self) -> DVec3 {
-        [DVec3::X, DVec3::Y, DVec3::Z, DVec3::NEG_X, DVec3::NEG_Y, DVec3::NEG_Z][self as usize]
+        match self {
+            Self::X => DVec3::X,
+            Self::Y => DVec3::Y,
+            Self::Z => DVec3::Z,
+            Self::MinusX => DVec3::NEG_X,
+            Self::MinusY => DVec3::NEG_Y,
+            Self::MinusZ => DVec3::NEG_Z,
+        }
     }
 
-    /// An object's `rotation` that takes it to +Y.
+    /// An object's `rotation` that takes this axis to +Y.
     pub(super) fn degrees(self) -> DVec3 {
-        [90.0 * DVec3::Z, DVec3::ZERO, -90.0 * DVec3::X, -90.0 * DVec3::Z, 180.0 * DVec3::X, 90.0 * DVec3::X]
-            [self as usize]
+        match self {
+            Self::X => 90.0 * DVec3::Z,
+            Self::Y => DVec3::ZERO,
+            Self::Z => -90.0 * DVec3::X,
+            Self::MinusX => -90.0 * DVec3::Z,
+            Self::MinusY => 180.0 * DVec3::X,
+            Self::MinusZ => 90.0 * DVec3::X,
+        }
     }
 
     pub(super) fn turn(self) -> DQuat {
