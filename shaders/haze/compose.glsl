@@ -1,7 +1,6 @@
 // Scales the haze up, and adds it to the picture.
 
 #include "haze/rays.glsl"
-#include "haze/likeness.glsl"
 
 layout(set = PICTURE_SET, binding = 0) uniform sampler2D blurred;
 layout(location = 0) in vec2 vUv;

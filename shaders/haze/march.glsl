@@ -88,7 +88,7 @@ Ray rayOfTexel() {
         most = max(depth, most);
     }
     Ray extreme = cameraRay(vec2(found.xy) + 0.5, found.z);
-    return abs(nearness(extreme) - nearness(middle)) > 0.06 * nearness(middle) ? extreme : middle;
+    return abs(nearness(extreme) - nearness(middle)) > SAME_SURFACE * nearness(middle) ? extreme : middle;
 }
 
 void main() {

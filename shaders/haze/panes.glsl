@@ -4,6 +4,7 @@
 #include "include/frame.glsl"
 #include "include/surface.glsl"
 #include "glass/passed.glsl"
+#include "haze/likeness.glsl"
 
 layout(push_constant) uniform Panes {
     float scale; // as in rays.glsl
@@ -19,7 +20,7 @@ layout(location = 0) out vec4 outPane;
 
 void main() {
     vec3 passed = passedBy(readBaseColor(), transmissionAt(vUvs));
-    outPane = vec4(passed, max(panes.scale / (panes.scale + distanceFromEye(readPosition())), 0.01));
+    outPane = vec4(passed, max(panes.scale / (panes.scale + distanceFromEye(readPosition())), LEAST_NEARNESS));
     // The depths may have several samples and this image has one, so the test is made here.
     bool isHidden = gl_FragCoord.z < texelFetch(cameraDepth, ivec2(gl_FragCoord.xy), 0).r;
     if (isHole() || isHidden || all(greaterThan(passed, vec3(0.995)))) discard;

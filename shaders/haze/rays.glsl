@@ -2,6 +2,7 @@
 
 #include "include/constants.glsl"
 #include "include/frame.glsl"
+#include "haze/likeness.glsl"
 
 layout(push_constant) uniform Haze {
     vec3 background;
@@ -64,5 +65,5 @@ Ray cameraRay(vec2 place, int sampleIndex) {
 // From 1 at the eye toward 0. It travels in alpha, so that later passes can tell one surface, or pane, from another.
 float nearness(Ray ray) {
     vec2 both = haze.scale / (haze.scale + vec2(ray.firstPane, ray.end));
-    return max(0.5 * (both.x + both.y), 0.01);
+    return max(0.5 * (both.x + both.y), LEAST_NEARNESS);
 }
