@@ -84,7 +84,8 @@ void main() {
 
     // The second. Depth is reversed, so a larger r is nearer: it is lifted by what the plane rises over the texels that are compared.
     vec2 slope = vec2(dot(face, photograph.texelRight), dot(face, photograph.texelDown)) * vCoord.q / (-facing * away);
-    float slack = abs(slope.x) + abs(slope.y) + 2.0 * length(photograph.texelRight) + photograph.roundingError / abs(facing * away);
+    float slack = abs(slope.x) + abs(slope.y) + 2.0 * length(photograph.texelRight)
+                + photograph.roundingError / abs(facing * away);
     float seen = textureProj(shadowMap, vec4(vCoord.st, vCoord.p * (1.0 + slack), vCoord.q));
 
     // How many pixels fall on this texel. That takes in distance, slant, focal length and distortion.

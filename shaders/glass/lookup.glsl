@@ -9,7 +9,8 @@ vec3 tint(Surface surface, vec3 toLight) {
     float depth = coord.p;
     if (BLENDED || TRANSMITS) {
         // A pane must not tint itself. No depth bias has pushed it back, so it has to clear more here.
-        depth += 4.0 * (biased(shadowCoord(view), view, surface, toLight).p - coord.p) + 2.0 * GLASS_DEPTH_ERROR * coord.p;
+        float bias = biased(shadowCoord(view), view, surface, toLight).p - coord.p;
+        depth += 4.0 * bias + 2.0 * GLASS_DEPTH_ERROR * coord.p;
     }
     // Blending the four depths would blend in "no glass" at a pane's edge.
     vec4 depths = textureGather(tintAtlas, coord.st / max(coord.q, 1e-30), 3);

@@ -55,7 +55,8 @@ Ray cameraRay(vec2 place, int sampleIndex) {
     }
     ray.end = ray.meetsNothing ? haze.farthest : min(ray.end, haze.farthest);
     vec4 pane = vec4(1.0, 1.0, 1.0, 0.0);
-    bool isInArea = all(greaterThanEqual(place, vec2(haze.paneArea.xy))) && all(lessThan(place, vec2(haze.paneArea.zw)));
+    bool isInArea = all(greaterThanEqual(place, vec2(haze.paneArea.xy)))
+                 && all(lessThan(place, vec2(haze.paneArea.zw)));
     if (HAS_PANES && isInArea) pane = texelFetch(panes, ivec2(place), 0);
     ray.firstPane = pane.a > 0.0 ? min(haze.scale / pane.a - haze.scale, ray.end) : ray.end;
     ray.passed = pane.rgb;

@@ -33,5 +33,6 @@ void main() {
     // Across a plane, it is 1 / depth that is linear in the picture. Across an edge, the nearest depth stands.
     vec4 depths = transpose(four)[0], inverses = outColor.r / max(depths, 1e-30);
     bool isPlane = abs(inverses.x - inverses.y - inverses.z + inverses.w) < MOST_TWIST;
-    if (outColor.r > 0.0 && isPlane && all(lessThan(abs(inverses - 1.0), vec4(MOST_SPREAD)))) outColor.rgb /= dot(inverses, weights);
+    bool areClose = all(lessThan(abs(inverses - 1.0), vec4(MOST_SPREAD)));
+    if (outColor.r > 0.0 && isPlane && areClose) outColor.rgb /= dot(inverses, weights);
 }

@@ -22,6 +22,8 @@ void main() {
     }
     float lit = dot(passed, vec3(1.0 / 3.0));
     vec3 value = VIEW == VIEW_SLIDE ? carried * passed : vec3(lit);
-    if (VIEW == VIEW_RAYS) value = rayColor(isTraced, lit) * reliefOf(surface.normal, toward(frame.eye, surface.position));
+    if (VIEW == VIEW_RAYS) {
+        value = rayColor(isTraced, lit) * reliefOf(surface.normal, toward(frame.eye, surface.position));
+    }
     outColor = vec4(HDR_TARGET ? value : encoded(value), 1.0);
 }

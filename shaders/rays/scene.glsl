@@ -51,9 +51,11 @@ vec3 passedThrough(TracedSurface hit, uint triangle, vec3 weights) {
         vertexColor = vec4(0.0);
         for (uint corner = 0; corner < 3; corner++) {
             uint first = DETAIL_WORDS * Words(hit.indices).at[3 * triangle + corner];
-            uvec4 uvBits = uvec4(details.at[first], details.at[first + 1], details.at[first + 2], details.at[first + 3]);
+            uvec4 uvBits = uvec4(details.at[first], details.at[first + 1],
+                                 details.at[first + 2], details.at[first + 3]);
             uvs += weights[corner] * uintBitsToFloat(uvBits);
-            vertexColor += weights[corner] * vec4(unpackUnorm2x16(details.at[first + 4]), unpackUnorm2x16(details.at[first + 5]));
+            vec4 cornerColor = vec4(unpackUnorm2x16(details.at[first + 4]), unpackUnorm2x16(details.at[first + 5]));
+            vertexColor += weights[corner] * cornerColor;
         }
     }
     vec4 color = hit.baseColor * texelOf(hit.colorTexture, uvs) * vertexColor;

@@ -12,6 +12,8 @@ layout(push_constant) uniform Projector {
 
 layout(location = 0) out vec4 outSums; // lux, projectors, depth from the camera, 1 / pixel size
 
+const float LARGEST_HALF = 6e4; // just under the largest half float
+
 void main() {
     Surface surface = readSurface();
     if (LIGHT_KIND == NO_LIGHT) {
@@ -23,7 +25,8 @@ void main() {
         float q = max(vBeamCoord.q, 1e-15), axisCosine = q / distance(light.position.xyz, surface.position);
         float density = pixelDensity(vBeamCoord) * max(dot(surface.normal, toLight), 0.0) / (q * q * axisCosine);
         float lux = projector.luxAtOneMetre * density * lit * dot(tint(surface, toLight), vec3(1.0 / 3.0));
-        outSums = lit > 0.0 ? min(vec4(lux, isReached, 0.0, isReached * projector.pixelsPerUnit * sqrt(density)), 6e4) : vec4(0.0);
+        float sharpness = isReached * projector.pixelsPerUnit * sqrt(density);
+        outSums = lit > 0.0 ? min(vec4(lux, isReached, 0.0, sharpness), LARGEST_HALF) : vec4(0.0);
     }
     if (isHole()) discard;
 }

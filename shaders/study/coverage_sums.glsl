@@ -15,5 +15,6 @@ layout(push_constant) uniform Scale {
 // Lux, pixel size, the number of projectors, and the depth from the camera, which is 0 for the background.
 vec4 coverageAt(vec2 pixel) {
     vec4 sum = texelFetch(sums, ivec2(pixel), 0);
-    return vec4(sum.r * scale.typicalLux, sum.a > 0.0 ? scale.typicalPixel / sum.a : 0.0, sum.g, sum.b * scale.sceneSize);
+    float pixelSize = sum.a > 0.0 ? scale.typicalPixel / sum.a : 0.0;
+    return vec4(sum.r * scale.typicalLux, pixelSize, sum.g, sum.b * scale.sceneSize);
 }

@@ -12,7 +12,8 @@ void main() {
     vec3 color = BASE_PASS ? ambientAndEmitted(appearance) : vec3(0.0);
 
     vec3 toLight = directionToLight(surface);
-    vec3 arriving = light.color * fading(switchedBeamCoord(), surface.position) * switchedSlide() * tint(surface, toLight);
+    vec3 arriving = light.color * fading(switchedBeamCoord(), surface.position) * switchedSlide()
+                  * tint(surface, toLight);
     arriving *= lumenGain(vBeamCoord, surface.position);
     float lit = visibility(surface, gl_FragCoord.xy);
     if (lit > 0.0 && !isTurnedAway(surface, toLight)) color += arriving * lit * reflected(appearance, toLight);

@@ -15,7 +15,8 @@
 
 layout(constant_id = 36) const bool NO_GUARD = false;
 // Whether the picture is drawn by forward.frag, and not by any_shadow.frag.
-const bool HAS_BASIC_SHADOW = SHADOW_VIEWS == ONE_VIEW && !HAS_CASCADES && SHADOW_FILTER == PCF && !HAS_TINT && !DISTORTED && !HAS_LUMENS;
+const bool HAS_BASIC_SHADOW = SHADOW_VIEWS == ONE_VIEW && !HAS_CASCADES && SHADOW_FILTER == PCF
+                           && !HAS_TINT && !DISTORTED && !HAS_LUMENS;
 const bool IS_SWITCHED = DIVIDE_BY_HAND || COMPARE_IN_SHADER || LINEAR_DEPTH || SIXTEEN_BITS || MANUAL_BIAS;
 
 // The divide forgets the sign of q: (-s, -t, -q) lands on the same texel as (s, t, q).
