@@ -62,7 +62,7 @@ float awayFromEdges(vec2 slope, float reach, float slack) {
     return fade;
 }
 
-// The same for the edge of a mask, whose hidden colours the filter would mix in.
+// The weight also falls near the edge of a photograph's mask, where the filter would mix in the hidden colours.
 float awayFromMask(vec4 inImage, float alpha) {
     float wider = textureProj(picture, inImage, 2.5).a;
     return smoothstep(0.95, 1.0, alpha) * max(pow(wider, 16.0), LEAST_FADE);
@@ -75,14 +75,15 @@ void main() {
     vec3 face = normalize(cross(normalize(dFdy(vToEye)), normalize(dFdx(vToEye)))) * (gl_FrontFacing ? 1.0 : -1.0);
     float facing = dot(face, toEye);
 
-    // The first lookup.
+    // The first lookup reads the photograph.
     vec4 inImage = throughLens(photograph.lens, vCoord);
     inImage = vec4(clamp(inImage.st, -0.25 * abs(inImage.q), 1.25 * abs(inImage.q)), 0.0, max(abs(inImage.q), 1e-30));
     vec2 size = vec2(textureSize(picture, 0)), pixel = size * inImage.st / inImage.q;
     mat2 footprint = mat2(dFdx(pixel), dFdy(pixel));
     vec4 color = colorOver(inImage, footprint, size);
 
-    // The second. Depth is reversed, so a larger r is nearer: it is lifted by what the plane rises over the texels that are compared.
+    // The second lookup is the depth compare. Depth is reversed, so a larger r is nearer. The bias raises r by as much
+    // as the surface's plane rises over the texels that are compared.
     vec2 slope = vec2(dot(face, photograph.texelRight), dot(face, photograph.texelDown)) * vCoord.q / (-facing * away);
     float slack = abs(slope.x) + abs(slope.y) + 2.0 * length(photograph.texelRight)
                 + photograph.roundingError / abs(facing * away);

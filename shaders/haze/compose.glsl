@@ -23,8 +23,9 @@ void main() {
         sum += vec4(other.rgb, 1.0) * likeness(own, other.a) / (0.5 + dot(away, away));
     }
 
-    // The forward pass has dimmed each surface, and the background takes the place of what it lost: wholly before the
-    // first pane, and behind that as far as the panes let it by. Where a ray meets nothing, the background is there already.
+    // The forward pass has dimmed each surface, and the background colour takes the place of the light that was lost.
+    // The air in front of the first pane adds its whole share, and the air behind it only what the panes let through.
+    // Where a ray meets nothing, the image already holds the background.
     vec2 lost = 1.0 - exp(-haze.density * vec2(ray.firstPane, ray.meetsNothing ? 0.0 : ray.end));
     outColor = vec4(sum.rgb / sum.a + haze.background * mix(vec3(lost.x), vec3(lost.y), ray.passed), 1.0);
 }

@@ -1,4 +1,5 @@
-// What can be seen through, from the camera. Blending multiplies what the panes let by, and keeps the nearest one's nearness.
+// Draws the panes, which are the glass and the blended surfaces, from the camera. Blending multiplies the colours that
+// they let through, and keeps the nearness of the nearest pane in alpha.
 
 #include "include/constants.glsl"
 #include "include/frame.glsl"

@@ -23,7 +23,7 @@ layout(constant_id = 12) const bool SRGB_TARGET = true; // the target applies th
 layout(constant_id = 13) const bool HDR_TARGET = false; // lights add up in it, and a later pass tone-maps it
 layout(constant_id = 14) const bool HAS_ENVIRONMENT = false;
 layout(constant_id = 16) const bool HAZY = false;
-layout(constant_id = 17) const bool SHARES_SAMPLES = false; // with MSAA: one shadow test serves all of a pixel's samples
+layout(constant_id = 17) const bool SHARES_SAMPLES = false; // one shadow test serves a pixel's MSAA samples
 
 // The kind of light. Which light it is, and all its numbers, come through its descriptor set.
 layout(constant_id = 20) const uint LIGHT_KIND = NO_LIGHT;

@@ -5,7 +5,7 @@ const uint FRAME_SET = 0;
 const uint LIGHT_SET = 1;
 const uint MATERIAL_SET = 2;
 const uint PICTURE_SET = 3;
-// The haze has no material, and puts this in its place.
+// The haze pass does not use MATERIAL_SET, so the camera's depth takes its number.
 const uint CAMERA_DEPTH_SET = 2;
 
 // A material's textures.

@@ -3,7 +3,8 @@
 #include "include/choose_view.glsl"
 #include "include/filters.glsl"
 
-// Those of the pixel's centre. Where the view is chosen for each fragment, the vertex shader cannot know its matrix.
+// The shadow coordinates of the pixel's centre. Where each fragment chooses its own view, the vertex shader cannot know
+// the matrix, so they are worked out here.
 vec4 shadowCoord(ShadowView view) {
     return SHADOW_VIEWS == ONE_VIEW && !HAS_CASCADES ? vShadowCoord : inView(view, readPosition());
 }

@@ -1,4 +1,5 @@
-// The lens of a real projector. If it distorts, its shadow map is a plain pinhole's, so only the slide and the edge of the beam go through it.
+// The lens of a real projector. The shadow map is always a plain pinhole's, so only the slide and the edge of the beam
+// go through the lens's distortion.
 
 #include "lens/distortion.glsl"
 
@@ -21,8 +22,8 @@ float pixelDensity(vec4 pinholeCoord) {
     return abs(determinant(mat2(across, down))) * lightLens.image.z * lightLens.image.w / (4.0 * STEP.x * STEP.x);
 }
 
-// A plain light is equally strong every way. A real projector gives each pixel the same lumens, and a pixel off the axis
-// spans a smaller solid angle, by the cube of the cosine.
+// A plain light is equally strong in every direction. A real projector gives each pixel the same lumens, and a pixel
+// off the axis spans a smaller solid angle, by the cube of the cosine.
 float lumenGain(vec4 pinholeCoord, vec3 position) {
     if (!HAS_LUMENS) return 1.0;
     float secant = min(distance(light.position.xyz, position) / max(pinholeCoord.q, 1e-30), 1e3);

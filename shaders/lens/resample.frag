@@ -10,7 +10,8 @@ layout(set = PICTURE_SET, binding = 0) uniform sampler2D pinhole;
 layout(location = 0) in vec2 vInField;
 layout(location = 0) out vec4 outColor;
 
-// Four depths that lie in one plane twist by less than this share. At an edge they twist, or they differ by more than the second.
+// Four depths are blended only if they lie on one surface. Their inverses then depart from a plane by less than
+// MOST_TWIST, and each differs from the nearest texel's by less than MOST_SPREAD. Both limits are relative.
 const float MOST_TWIST = 1e-3, MOST_SPREAD = 0.02;
 
 vec4 texel(ivec2 place) {

@@ -43,13 +43,15 @@ vec3 castRay(vec3 origin, vec3 direction, float reach) {
     return rayQueryGetIntersectionTypeEXT(query, true) == gl_RayQueryCommittedIntersectionNoneEXT ? passed : vec3(0.0);
 }
 
-// A point that is just clear of its own triangle. A map's bias has to cover a texel, and this only the rounding of floats.
+// A point that is just clear of its own triangle. A shadow map's bias has to cover a whole texel, but a ray's offset
+// has to cover only the rounding of floats.
 vec3 rayOrigin(Surface surface, vec3 toLight) {
     const float ROUNDING = 1e-6;
     vec3 error = ROUNDING * (vMagnitude + abs(rays.camera));
     // The normal of a curved surface's facet comes from derivatives, and can lean a little.
     float lift = dot(abs(surface.faceNormal) + (CURVED ? 0.1 : 0.0), error);
-    // A facet that is turned away can still be lit by its smooth normal. Its ray starts where the smooth surface would be.
+    // A facet that is turned away can still be lit by its smooth normal. The ray then starts where the smooth surface
+    // would be.
     float bulge = dot(surface.faceNormal, toLight) < 0.0 ? surface.bulge : 0.0;
     return rays.camera + surface.position + surface.faceNormal * lift + surface.normal * bulge;
 }

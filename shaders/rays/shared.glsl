@@ -1,6 +1,6 @@
 // Numbers that src/frame/resources/rays/ needs too. build.rs copies each `const` here into src/shared.rs.
 
-// The forward pass reads no picture, and puts this in its place.
+// The forward pass does not use PICTURE_SET, so the rays' set takes its number.
 const uint RAY_SET = 3;
 
 const uint ALPHA_OPAQUE = 0;

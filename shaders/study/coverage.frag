@@ -1,6 +1,6 @@
 #version 450
-// What one projector does for a surface. Blending adds up the first three numbers, and keeps the greatest of the fourth.
-// They are half floats, so each is measured against what is typical of the scene.
+// Measures how one projector covers a surface. Blending adds up the first three channels, and keeps the greatest value
+// of the fourth. The render target holds half floats, so each number is relative to what is typical of the scene.
 
 #include "study/switches.glsl"
 
