@@ -11,15 +11,15 @@ pub struct FrameOptions {
     pub format: vk::Format,
     /// From [`Scene::moment`].
     pub time: f64,
-    /// One of many frames, as in the window.
+    /// Whether this is one of a stream of frames, as in the window, and not a still image.
     pub is_live: bool,
     pub quality: Quality,
     /// Whether every pipeline that the scene might need is made now, and not only those that this frame does.
     pub compiles_ahead: bool,
     pub reuses_shadows: bool,
-    /// If not, the frame goes without levels of detail until they have been made.
+    /// Whether the frame waits for the levels of detail to be made. Otherwise it draws the full meshes meanwhile.
     pub waits_for_levels: bool,
-    /// Whether a light that is no sun may have cascades.
+    /// Whether lights other than suns may have cascades.
     pub may_cascade: bool,
     /// Whether the parts of a floor that no shadow reaches may be drawn without the lookup.
     pub may_cut_floors: bool,

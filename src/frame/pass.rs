@@ -1,4 +1,4 @@
-//! What a pass has to say about itself. It says all of it in its own file.
+//! The trait that every pass implements, so that a pass's pipelines, resources and commands are all in its own file.
 
 use super::context::Frame;
 use super::pipelines::declared::PassPipelines;
@@ -8,7 +8,7 @@ use crate::gpu::{Commands, ImageRef, Recorder};
 use crate::scene::Scene;
 use std::any::Any;
 
-/// The renderer calls these in the order in which they stand here, once in each frame.
+/// In each frame, the renderer calls these methods in the order in which they stand here.
 pub trait Pass: Any + Send {
     /// Its label in RenderDoc, and its row among the timers.
     fn name(&self) -> &'static str;

@@ -6,7 +6,7 @@ use crate::error::{Result, fail};
 use ash::khr;
 use ash::vk::{self, BufferUsageFlags as Usage, BuildAccelerationStructureFlagsKHR as Flags};
 
-/// The most that a device may ask of the address of scratch memory.
+/// The strictest alignment that a device may require of scratch memory.
 pub(super) const SCRATCH_ALIGNMENT: u64 = 256;
 
 impl Gpu {
@@ -79,7 +79,7 @@ impl Contents {
 /// A structure and the buffer that it lives in. It is empty until [`Commands::build_structures`] has run.
 pub(crate) struct AccelerationStructure {
     pub raw: vk::AccelerationStructureKHR,
-    /// By which an instance names it.
+    /// An instance refers to the structure by this address.
     pub address: vk::DeviceAddress,
     /// Enough to build it or refit it, and a multiple of the alignment.
     pub scratch_bytes: usize,

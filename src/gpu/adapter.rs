@@ -60,14 +60,14 @@ pub(super) struct Adapter {
     pub raw: vk::PhysicalDevice,
     pub info: DeviceInfo,
     pub properties: vk::PhysicalDeviceProperties,
-    /// Those that it has. On an adopted device, those that were enabled.
+    /// The features that the device has. On an adopted device, only those that were enabled.
     pub features: vk::PhysicalDeviceFeatures,
     pub queue_family: u32,
     pub timestamp_bits: u32,
     pub is_portability_subset: bool,
     /// Whether depth can be clamped and still clipped. The extension always brings its one feature.
     pub has_depth_clip: bool,
-    /// On an adopted device, whether they were enabled.
+    /// Whether the device has ray queries. On an adopted device, they also have to be enabled.
     pub has_ray_queries: bool,
     /// Vulkan 1.2, with [`PROMOTED_TO_1_3`].
     pub is_extended_1_2: bool,

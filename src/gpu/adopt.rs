@@ -26,7 +26,8 @@ pub struct ExistingDevice {
 }
 
 impl ExistingDevice {
-    /// A device that was made with what [`DeviceNeeds`](super::DeviceNeeds) lists as required. `queue` is of `queue_family`.
+    /// A device that was made with what [`DeviceNeeds`](super::DeviceNeeds) lists as required.
+    /// `queue` belongs to `queue_family`.
     pub fn new(
         instance: &ash::Instance,
         physical_device: vk::PhysicalDevice,

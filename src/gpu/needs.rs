@@ -80,7 +80,8 @@ impl DeviceNeeds {
 
     /// Also asks for what the filters `rays` and `hybrid` need, if the device has it all: `VK_KHR_ray_query` and the
     /// extensions that it rests on, their features, `bufferDeviceAddress`, `runtimeDescriptorArray` and
-    /// `shaderSampledImageArrayNonUniformIndexing`. Vulkan then forbids `VkPhysicalDeviceVulkan12Features` in the chain.
+    /// `shaderSampledImageArrayNonUniformIndexing`. Vulkan then forbids `VkPhysicalDeviceVulkan12Features` in the
+    /// chain.
     #[must_use]
     pub fn with_ray_queries(mut self) -> Self {
         if self.can_trace && self.rays.is_none() {

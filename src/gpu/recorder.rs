@@ -11,7 +11,7 @@ pub struct Recorder {
     slots: Vec<Slot>,
     /// How many frames have been submitted. Each takes the next slot in turn.
     submitted: u64,
-    /// Of the latest frame known to have finished.
+    /// The measurements of the latest frame that is known to have finished.
     pub passes: Vec<PassProfile>,
 }
 
@@ -83,7 +83,7 @@ impl Recorder {
         Ok(())
     }
 
-    /// Of all the passes of the latest frame known to have finished, if the device has timers.
+    /// The total time of the passes in [`Self::passes`], if the device has timers.
     #[cfg(feature = "window")]
     pub fn gpu_time(&self) -> Option<std::time::Duration> {
         let milliseconds = self.passes.iter().filter_map(|pass| pass.milliseconds).reduce(|sum, pass| sum + pass)?;

@@ -8,13 +8,13 @@ use glam::{DAffine3, DMat4, DVec3, Mat4, Vec3};
 pub struct Casters<'a> {
     pub geometry: &'a Geometry,
     pub placement: &'a Placement,
-    /// For each object.
+    /// Each object's level of detail.
     pub levels: &'a [u8],
     pub instances: Vec<CasterInstance>,
 }
 
 impl Casters<'_> {
-    /// Of those of `objects` that stop light.
+    /// The draws of those `objects` that stop light.
     pub fn solid_draws(&mut self, to_clip: DMat4, objects: &[u32]) -> Vec<Draw> {
         let mut draws = Vec::new();
         for &object in objects {
@@ -25,7 +25,7 @@ impl Casters<'_> {
         draws
     }
 
-    /// Of those that can be seen through, each draw with its objects' colour.
+    /// The draws of those `objects` that can be seen through, each with its objects' colour.
     pub fn glass_draws(&mut self, to_clip: DMat4, objects: &[u32]) -> Vec<(Draw, Vec3)> {
         let (geometry, instances) = (self.geometry, &self.geometry.instances);
         let mut glass: Vec<usize> = objects.iter().map(|&object| object as usize).collect();

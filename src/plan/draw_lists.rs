@@ -60,7 +60,7 @@ impl ListKind {
     }
 }
 
-/// Those of the forward pass, and for each added light those of the layer pass.
+/// Returns the lists of the forward pass, and for each added light the lists of the layer pass.
 pub fn draw_lists(
     scene: &Scene,
     bounds: &SceneBounds<'_>,
@@ -101,7 +101,8 @@ pub fn draw_lists(
     (lists, added.iter().map(|light| layers(scene, light, camera)).filter(|lists| !lists.is_empty()).collect())
 }
 
-/// From the farthest blended object that the light reaches. What it does not reach still dims what is behind.
+/// One light's lists for the layer pass. They start at the farthest blended object that the light reaches. A nearer
+/// object that the light misses is drawn too, since it still dims the objects behind it.
 fn layers(scene: &Scene, light: &AddedLight, camera: &CameraDraws<'_>) -> Vec<DrawList> {
     let is_lit = |object: usize| {
         light.reaches[object] && scene.geometry.surface_of(&scene.geometry.instances[object]).is_layer()

@@ -10,7 +10,7 @@ use std::ops::Range;
 #[derive(Clone, Debug)]
 pub struct Draw {
     pub batch: usize,
-    /// Of detail. 0 is the mesh itself.
+    /// The level of detail. 0 is the full mesh.
     pub level: u8,
     /// A negative scale turns triangles inside out, so the front face swaps.
     pub is_mirrored: bool,

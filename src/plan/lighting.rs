@@ -16,9 +16,9 @@ const LEAST_TRIANGLES_TO_SHARE_THE_BASE: usize = 50_000;
 pub struct Lighting {
     pub base: Option<usize>,
     pub added: Range<usize>,
-    /// Whether a light that is no sun may have cascades, which take pipelines of their own.
+    /// Whether lights other than suns may have cascades, which need pipelines of their own.
     pub may_cascade: bool,
-    /// Whether floors may be cut into parts with and without a shadow, which do too.
+    /// Whether floors may be cut into parts with and without a shadow. That needs more pipelines too.
     pub may_cut_floors: bool,
     /// Whether the device has ray queries.
     pub may_trace: bool,
@@ -60,7 +60,7 @@ pub struct LightFeatures {
     pub has_slide: bool,
     pub is_distorted: bool,
     pub has_lumens: bool,
-    /// With distance.
+    /// Whether the light grows dimmer with distance.
     pub fades: bool,
     pub split: ShadowSplit,
     pub has_cascades: bool,
@@ -93,7 +93,8 @@ impl LightFeatures {
         self.split != ShadowSplit::None
     }
 
-    /// Whether it is a pinhole, with no `lumens`, whose shadow, if it has one, is a single view with the default filter and no tint.
+    /// Whether shaders/forward.frag can draw the light. Such a light is a pinhole with no `lumens`, and its shadow, if
+    /// it has one, is a single view with the default filter and no tint.
     pub fn is_basic(self) -> bool {
         !self.is_distorted
             && !self.has_lumens

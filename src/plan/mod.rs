@@ -49,14 +49,14 @@ pub struct FramePlan {
     pub layers: Vec<Vec<DrawList>>,
     /// All that the camera sees, once.
     pub visible: Vec<Draw>,
-    /// With haze: around all of that which can be seen through.
+    /// With haze: the pixels around all the glass and blended objects in view.
     pub pane_area: Scissor,
     /// The casters that the camera sees, which the contact pass draws for contact shadows and for MSAA.
     pub contact_draws: Vec<Draw>,
     pub camera_instances: Vec<CameraInstance>,
     pub caster_instances: Vec<CasterInstance>,
     pub bends: Vec<Bend>,
-    /// If not, as in a pause, the vertex buffers are already bent so.
+    /// False if the vertex buffers already hold these bends, as they do while the animation is paused.
     pub has_new_bends: bool,
     /// For a view in false colour: what its colours span.
     pub shown_range: Option<DepthRange>,
@@ -65,12 +65,12 @@ pub struct FramePlan {
 /// What planning keeps from frame to frame, while the atlas stays the same.
 #[derive(Default)]
 pub struct Planner {
-    /// Of the geometry that the rest is about.
+    /// The revision of the geometry that the other fields were worked out for.
     revision: Option<Revision>,
     placement: Placement,
     fits: FitCache,
     cache: ShadowCache,
-    /// Of the last frame that reached the GPU.
+    /// The bends of the last frame that reached the GPU.
     bends: Vec<Bend>,
 }
 
@@ -147,7 +147,7 @@ impl Planner {
         }
     }
 
-    /// Of the last plan.
+    /// Where the objects are in the last plan.
     pub fn placement(&self) -> &Placement {
         &self.placement
     }

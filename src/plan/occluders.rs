@@ -7,7 +7,7 @@ use crate::projection::scene_bounds::SceneBounds;
 use crate::scene::geometry::{Geometry, Placement};
 use glam::{DAffine3, DVec3};
 
-/// It bounds the time taken. A triangle that is left out only lets a ray go too far.
+/// This limit bounds the time taken. A triangle that is left out only lets a ray go too far.
 const MOST_TRIANGLES: usize = 65_536;
 
 pub fn depth_grid(geometry: &Geometry, placement: &Placement, bounds: &SceneBounds<'_>) -> DepthGrid {

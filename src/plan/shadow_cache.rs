@@ -92,7 +92,7 @@ fn moment_of(geometry: &Geometry, casters: &[u32], time: f64) -> Option<Moment> 
 }
 
 impl Contents {
-    /// But for where its moving casters are.
+    /// Whether the tile holds the same shadow map as `view`, apart from where its moving casters are.
     fn is_like(&self, view: &ShadowView, filter: ShadowFilter, slope_bias: f32) -> bool {
         // A cascade's region follows the camera, and changes nothing in its map.
         let is_same_view = view.fitted.as_ref().is_some_and(|new| {

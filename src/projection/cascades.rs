@@ -124,8 +124,8 @@ impl Fitter<'_> {
         cascades
     }
 
-    /// The view that covers a slice. `None` if no shadow falls there, if the light is too near it, or if its texels would
-    /// not be under `coarsest`, which is known before any object is looked at.
+    /// The view that covers a slice. `None` if no shadow falls there, if the light is too near the slice, or if
+    /// the view's texels would be no smaller than `coarsest`. That last test saves listing the casters.
     fn shadow_view(&self, slice: Slice, coarsest: f64) -> Option<FittedView> {
         let (light, options) = (&self.light_space.frustum, self.options);
         let center = light.pose.to_view_space(slice.center);

@@ -5,16 +5,16 @@
 
 use glam::{DVec2, dvec2};
 
-/// Depth maps are a pinhole's, which cannot see as far as 90 degrees off its axis. Nor is a ray past this used.
+/// Every image is rasterized through a pinhole, which cannot see 90 degrees off its axis. Rays past this are left out.
 const WIDEST_DEGREES: f64 = 80.0;
 /// The search for where a lens folds goes in steps of this many degrees.
 const FOLD_STEP: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Distortion {
-    /// Of r², r⁴, r⁶ and r⁸. For a fisheye r is the ray's angle, and otherwise its tangent.
+    /// The coefficients of r², r⁴, r⁶ and r⁸. For a fisheye r is the ray's angle, and otherwise its tangent.
     pub numerator: [f64; 4],
-    /// Of r², r⁴ and r⁶.
+    /// The coefficients of r², r⁴ and r⁶.
     pub denominator: [f64; 3],
     /// p1 and p2, for a lens that is not square to its sensor.
     pub tangential: DVec2,

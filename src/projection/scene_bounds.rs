@@ -21,7 +21,7 @@ pub struct ObjectBounds {
 }
 
 impl ObjectBounds {
-    /// As its box's. `planes` have unit normals, so the sphere around the box can settle most of them.
+    /// Where the object's box lies. `planes` have unit normals, so the sphere around the box settles most cases.
     pub fn side_of(&self, planes: &[Plane]) -> Side {
         let is_clear = planes.iter().all(|plane| plane.height(self.cuboid.center) >= self.radius);
         if is_clear { Side::Inside } else { self.cuboid.side_of(planes) }
@@ -48,7 +48,7 @@ pub struct SceneBounds<'a> {
     pub pixel: f64,
     /// The scene's own measure of length. Rounding in this unit makes a fit the same at any scale.
     pub unit: f64,
-    /// Then shadows show in the air too, and not only on what the camera sees.
+    /// With haze, shadows show in the air too, and not only on the surfaces that the camera sees.
     pub has_haze: bool,
     /// Few lights need the depth grid, so it is drawn when the first of them asks.
     pub draw_depth_grid: &'a dyn Fn(&SceneBounds<'_>) -> DepthGrid,

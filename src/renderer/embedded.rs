@@ -50,8 +50,8 @@ impl<'a> RenderTarget<'a> {
 }
 
 impl Renderer {
-    /// Draws what [`Self::render`] would into an image of your own, and returns once that is submitted. Two frames can be
-    /// in flight, so a call waits only for the frame before last.
+    /// Draws what [`Self::render`] would into an image of your own, and returns once that is submitted. Two frames
+    /// can be in flight, so a call waits only for the frame before last.
     ///
     /// The first frame of a scene uploads it, and makes every pipeline that moving things about could need. After an
     /// error, the image and the semaphores are untouched.

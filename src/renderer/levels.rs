@@ -12,7 +12,7 @@ use std::thread::JoinHandle;
 pub struct LevelMaker {
     /// What the last frame drew.
     meshes: Vec<Arc<Mesh>>,
-    /// It is left to run if it is no longer wanted.
+    /// The thread that makes the levels. It is left to finish if they are no longer wanted.
     thread: Option<JoinHandle<()>>,
     /// Whether the last frame went without levels that it wanted.
     pub is_pending: bool,
@@ -31,7 +31,7 @@ impl LevelMaker {
         if options.waits_for_levels {
             return true;
         }
-        // Not in a scene's first frame, which it would only slow.
+        // The thread is not started in a scene's first frame, which it would only slow down.
         if !geometry.has_meshes(&self.meshes) {
             *self = Self { meshes: geometry.meshes.clone(), thread: None, is_pending: true };
             return false;

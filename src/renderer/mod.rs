@@ -49,7 +49,7 @@ pub struct Renderer {
     pub(crate) passes: Passes,
     resources: Resources,
     offscreen: Option<Offscreen>,
-    /// After all that was made with its samplers.
+    /// Dropped after the fields above, which use its samplers.
     assets: DeviceAssets,
     pub(crate) stats: Stats,
     pub(crate) gpu: Gpu,
@@ -65,19 +65,19 @@ pub(crate) struct PreparedFrame {
     warm_up: Option<WarmUp>,
 }
 
-/// What there is to tell of the last frame.
+/// Figures about the last frame, for the panel and the benchmark.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(not(feature = "window"), allow(dead_code, reason = "only the panel reads the matrices"))]
 pub(crate) struct Stats {
     pub workload: Workload,
-    /// To plan and record it.
+    /// The time that it took to plan and record the frame.
     pub cpu: Duration,
-    /// Whether a light that is no sun had cascades, or would have liked them.
+    /// Whether a light other than a sun had cascades, or would have gained from them.
     pub wants_cascades: bool,
     pub atlas_size: UVec2,
     /// What the false colours of the view span, if it has any.
     pub shown_range: Option<DepthRange>,
-    /// The chosen light's: its beam's, and then each shadow view's.
+    /// The chosen light's texture matrices: first the beam's, and then each shadow view's.
     pub texture_matrices: Vec<DMat4>,
 }
 

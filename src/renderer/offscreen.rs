@@ -24,7 +24,7 @@ pub(super) struct Unread {
     frame: u64,
     pub buffer: usize,
     size: UVec2,
-    /// What its false colours span, if it has them.
+    /// The range of values that the picture's false colours span, if it has any.
     legend: Option<DepthRange>,
 }
 
@@ -76,7 +76,8 @@ impl Renderer {
         let prepared = self.prepare(scene, options)?;
         let unread =
             Unread { frame: self.recorder.next_frame(), buffer, size: picture.size, legend: prepared.plan.shown_range };
-        // SAFETY: the picture has the frame's size and format, the buffer holds it, and both are replaced only after a wait.
+        // SAFETY: the picture has the frame's size and format, the buffer holds it, and both are replaced only after
+        // a wait.
         unsafe {
             self.record(scene, &prepared, &picture);
             let (commands, readback) = (self.recorder.commands(), self.readback(buffer));

@@ -12,12 +12,13 @@ use crate::scene::Scene;
 use crate::study::probe;
 
 impl Renderer {
-    /// The scene is on the device.
+    /// Makes or drops the top-level acceleration structure, as the scene needs. The scene has been uploaded.
     pub(super) fn update_rays(&mut self, scene: &Scene) -> Result<()> {
         let wants_rays = scene.casts_any_rays();
         if wants_rays && !self.gpu.has_ray_queries() && !self.has_warned_of_rays {
             self.resources.warnings.push(format!(
-                "{} offers no VK_KHR_ray_query (RenderDoc can hide it), so the filters `rays` and `hybrid` use the shadow map",
+                "{} offers no VK_KHR_ray_query (RenderDoc can hide it), \
+                 so the filters `rays` and `hybrid` use the shadow map",
                 self.gpu.info().name
             ));
         }
@@ -39,7 +40,7 @@ impl Renderer {
     }
 }
 
-/// For a device that has ray queries.
+/// Gives each light that casts rays the shaders that do so. The device has to have ray queries.
 pub fn swap_shaders(scene: &Scene, pipelines: &mut FramePipelines) {
     let render = &scene.description.render;
     let fragment = if render.view.is_shaded() { shader!("rays/traced.frag") } else { shader!("rays/inspect.frag") };

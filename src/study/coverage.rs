@@ -16,7 +16,8 @@ use crate::shared::{self, FRAME_SET, LIGHT_SET, constant_id};
 use ash::vk;
 use glam::{Vec2, Vec3, dvec2, dvec3};
 
-/// In place of the forward pass. It draws all that is seen for each projector, since even an unlit scan takes real light.
+/// Stands in for the forward pass. Each projector draws every visible object, since real light falls even on a scan
+/// whose material is unlit.
 pub struct CoveragePass;
 
 /// `None`, which stands for the first draw of the surfaces, and then the index of each projector.

@@ -21,9 +21,9 @@ pub struct Album {
     /// From 0, for the model alone, to 1 for the photograph.
     pub opacity: f64,
     pub wants_thrown: bool,
-    /// The index of the photograph that it reads.
+    /// The job that is reading a photograph, with that photograph's index.
     job: Option<(usize, Job<Loaded>)>,
-    /// The last photograph that was asked for, unless it could not be read.
+    /// The index of the last photograph that was read, and its pixels. They are `None` if the reading failed.
     loaded: Option<(usize, Option<Loaded>)>,
     thrown: Option<Thrown>,
 }
@@ -83,7 +83,8 @@ impl Album {
         self.step(0, session);
     }
 
-    /// Follows the session to another scene, reads the chosen photograph if it is needed, and throws it or takes it back.
+    /// Follows the session to another scene, and reads the chosen photograph if it is needed. Then it makes that
+    /// photograph the scene's projector, or restores the scene's own lights, as `wants_thrown` says.
     pub fn update(&mut self, session: &mut Session) {
         if self.cameras.as_ref().map(Arc::as_ptr) != session.scene.cameras.as_ref().map(Arc::as_ptr) {
             *self = Self { cameras: session.scene.cameras.clone(), ..Self::default() };
@@ -101,7 +102,7 @@ impl Album {
         }
     }
 
-    /// One at a time, so that stepping quickly does not start a thread for each.
+    /// Reads one photograph at a time, so that stepping quickly does not start a thread for each.
     fn read(&mut self, session: &mut Session) {
         if let Some((index, job)) = &mut self.job {
             let Some(result) = job.poll(Duration::ZERO) else { return };

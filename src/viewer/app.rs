@@ -33,10 +33,10 @@ pub struct App {
     panel: Panel,
     actions: Vec<Action>,
     preloader: Preloader,
-    /// Where each scene starts, if the user has said.
+    /// The quality at which each scene starts, if the user has chosen one.
     first_quality: Option<Quality>,
     governor: Governor,
-    /// The file that it is writing.
+    /// The job that is drawing and saving a screenshot. Its result is the file's path.
     screenshot: Option<Job<PathBuf>>,
     gpu_options: GpuOptions,
     #[cfg(feature = "shader-reload")]
@@ -45,9 +45,9 @@ pub struct App {
     renderdoc: Option<Result<RenderDoc>>,
     wants_capture: bool,
     wants_count: bool,
-    /// Few scenes ever do, so their pipelines are not compiled until one has.
+    /// Few scenes want cascades for a light other than a sun, so those pipelines are compiled only once one has.
     has_wanted_cascades: bool,
-    /// Until it has, the pipelines that only make it faster are not compiled.
+    /// The pipelines that only make a scene faster are not compiled until it has been shown.
     has_shown_scene: bool,
     /// A probe takes a few frames to come back, so a click aims for that long.
     aiming_frames: usize,

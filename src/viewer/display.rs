@@ -39,7 +39,8 @@ impl Display {
     fn new(event_loop: &ActiveEventLoop, options: &GpuOptions, size: Option<(u32, u32)>, vsync: bool) -> Result<Self> {
         let size: Size = size.map_or(LogicalSize::new(1280, 720).into(), |size| PhysicalSize::<u32>::from(size).into());
         let window = std::thread::scope(|scope| {
-            // No sooner: making the event loop sets the locale and starts Xlib, which no other thread may then be using.
+            // This thread cannot start sooner. Making the event loop sets the locale and starts Xlib, and no other
+            // thread may be using either at that time.
             scope.spawn(Surface::load_drivers);
             event_loop.create_window(Window::default_attributes().with_title("gobo").with_inner_size(size))
         });

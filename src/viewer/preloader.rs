@@ -26,7 +26,7 @@ pub struct Preloader {
     ready: Option<Ready>,
     /// A scene that failed to load with the optional pipelines, and now goes without them.
     without_extras: Option<Scene>,
-    /// Why that was, until it has been told.
+    /// The error from that failure, until the user has been warned of it.
     failure: Option<Error>,
 }
 
@@ -44,7 +44,7 @@ impl Ready {
     }
 }
 
-/// With nothing that needs a pipeline which the picture can do without.
+/// The same options, without the features whose pipelines are optional.
 fn bare(options: FrameOptions) -> FrameOptions {
     FrameOptions { has_inset: false, probe: None, may_cut_floors: false, may_cascade: false, ..options }
 }
@@ -69,7 +69,7 @@ impl Preloader {
         Self { patience: first_patience, ..Self::default() }
     }
 
-    /// Sets about what is missing for such a frame, unless it is busy.
+    /// Starts a job to upload and compile what the frame lacks, unless a job is already running.
     pub fn start(&mut self, renderer: &Renderer, wanted: &Scene, options: FrameOptions) {
         if self.without_extras.take_if(|scene| !Arc::ptr_eq(&scene.geometry, &wanted.geometry)).is_some() {
             self.failure = None;
@@ -83,7 +83,7 @@ impl Preloader {
         }
     }
 
-    /// The same, and returns the nearest to that frame that can be drawn now.
+    /// Calls [`Self::start`], and returns the scene and options that are closest to those wanted and can be drawn now.
     pub fn nearest_frame(
         &mut self,
         renderer: &mut Renderer,

@@ -1,5 +1,5 @@
-//! For the places where surfaces meet: the casters' depths once more, from the camera. Contact shadows read them, in
-//! shaders/include/contact.glsl, and so does MSAA, in shaders/include/msaa.glsl.
+//! Draws the casters' depths from the camera, to show where surfaces meet. Contact shadows read those depths in
+//! shaders/include/contact.glsl, and multisample anti-aliasing (MSAA) reads them in shaders/include/msaa.glsl.
 
 use super::shadow::{caster_pipelines, draw_casters};
 use crate::frame::context::Frame;
@@ -18,7 +18,7 @@ impl Pass for ContactPass {
     }
 
     fn pipelines(&self, scene: &Scene, setup: &Setup) -> PassPipelines {
-        // Those of the shadow pass, changed to see just what the camera sees.
+        // These are the shadow pass's pipelines, with culling and no bias, so that they draw what the camera sees.
         let mut pipelines =
             if setup.targets.has_contact_depth { caster_pipelines(scene) } else { PassPipelines::none() };
         for (_, key) in pipelines.graphics_mut() {

@@ -1,5 +1,5 @@
-//! For blended objects under several lights. A near layer has to dim the light on a far one, but the forward pass can only
-//! add a light to what is there. So each added light draws the blended objects over black, back to front, and that
+//! For blended objects under several lights. A near layer has to dim the light on a far one, but the forward pass can
+//! only add a light to what is there. So each added light draws the blended objects over black, back to front, and that
 //! image is added. Blending is linear, so the sum is what one pass with all the lights would give.
 
 use super::forward;
@@ -21,7 +21,7 @@ const ADD: Purpose = Purpose::Step("add");
 
 #[derive(Default)]
 pub struct LayerPass {
-    /// One light's share, and its number of samples.
+    /// The render target in which one light at a time draws the blended objects, and its number of samples.
     share: Option<(ReadableTarget, vk::SampleCountFlags)>,
 }
 
@@ -82,7 +82,8 @@ impl Pass for LayerPass {
         for lists in &frame.plan.layers {
             let (light, scissor) = (lists[0].light.unwrap_or(0), lists[0].scissor);
             let (_label, area) = (commands.label(&frame.light_name(light)), rectangle(scissor.min, scissor.max));
-            // SAFETY: the pipelines were made for these images, the forward pass has kept its depths, and the area lies within them.
+            // SAFETY: the pipelines were made for these images, the forward pass has kept its depths, and the area
+            // lies within the images.
             unsafe {
                 frame.layout.bind(commands, FRAME_SET, frame.frame_set);
                 frame.layout.bind(commands, LIGHT_SET, frame.light_sets[light]);
@@ -125,7 +126,7 @@ unsafe fn draw_share(commands: &Commands, frame: &Frame<'_>, share: &ImageRef, a
     // SAFETY: passed on to the caller.
     unsafe {
         if frame.targets.desc.has_stencil() {
-            // No layer tests it, but every forward pipeline takes it.
+            // No layer tests the stencil, but every forward pipeline expects the attachment and a reference.
             rendering = rendering.stencil_attachment(&depth);
             device.cmd_set_stencil_reference(raw, vk::StencilFaceFlags::FRONT_AND_BACK, 0);
         }

@@ -58,7 +58,7 @@ impl Pass for MomentPass {
         let moments = frame.atlas.moments.as_ref().expect("the pass has work");
         // SAFETY: both images rest in `SAMPLED`, and each tile lies within them.
         unsafe {
-            // Read after write: the shadow pass showed its depths only to fragment shaders. This passes them on.
+            // Read after write: the shadow pass made its depths visible only to fragment shaders, not to compute.
             commands.image_barrier(&frame.atlas.image, ImageUse::SAMPLED, DEPTHS_READ);
             // Write after read: the last frame's forward pass may still be sampling the moments.
             commands.image_barrier(&moments.image, ImageUse::SAMPLED, WRITTEN);

@@ -33,13 +33,15 @@ impl Pass for RayPass {
         let rays = frame.rays.expect("the pass has work");
         let (mode, instances) = rays.pending_build(frame.slot).expect("the pass has work");
         let queried = (Stage::FRAGMENT_SHADER, Access::ACCELERATION_STRUCTURE_READ_KHR);
-        // A top level that is new may stand on meshes that were bent before it was made.
+        // A full build refits the bent meshes too, since they may have been bent while no light cast rays.
         let bent = frame.scene.geometry.deformed.iter().filter(|_| frame.plan.has_new_bends || mode == Mode::BUILD);
         let bent: Vec<_> =
             bent.map(|it| (&rays.bottom_level.structures[it.mesh], frame.meshes.triangles(it.mesh))).collect();
-        // SAFETY: each structure was made for these contents and allows a refit, and the scratch buffer holds either build.
+        // SAFETY: each structure was made for these contents and allows a refit, and the scratch buffer is large
+        // enough for either build.
         unsafe {
-            // Write after read: the last frame's rays may still be in the structures. Write after write, for the scratch memory.
+            // Write after read: the last frame's rays may still be reading the structures.
+            // Write after write: the last frame's build used the same scratch memory.
             commands.memory_barrier((queried.0 | BUILD.0, BUILD.1), BUILD);
             if !bent.is_empty() {
                 // Read after write: the deform pass has bent the vertices. A build reads them as a shader would.
@@ -48,7 +50,8 @@ impl Pass for RayPass {
                     (BUILD.0, Access::SHADER_READ),
                 );
                 commands.build_structures(&bent, Mode::UPDATE, &rays.scratch);
-                // Read after write: the top level takes the meshes' new boxes. Write after read: the next frame bends them again.
+                // Read after write: the top level takes the meshes' new boxes.
+                // Write after read: the next frame's deform pass bends the vertices again.
                 commands.memory_barrier(BUILD, (BUILD.0 | Stage::COMPUTE_SHADER, BUILD.1));
             }
             commands.build_structures(&[(&rays.top_level, instances)], mode, &rays.scratch);
@@ -58,7 +61,8 @@ impl Pass for RayPass {
     }
 }
 
-/// Makes a pipeline that would read `light`'s map cast rays, if the light does. `fragment` includes shaders/rays/shadow.glsl.
+/// If `light` casts rays, changes `key` from a pipeline that reads the shadow map to one that casts them.
+/// `fragment` has to include shaders/rays/shadow.glsl.
 pub fn trace_with(fragment: Shader, scene: &Scene, light: LightFeatures, key: &mut GraphicsKey) {
     let Some(filter) = light.tracing else { return };
     key.layout = &RAY_LAYOUT;

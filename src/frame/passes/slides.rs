@@ -20,7 +20,7 @@ pub struct SlidePass {
     streams: Vec<SlideStream>,
 }
 
-/// The way into one slide's image.
+/// What it takes to refill one slide's image.
 struct SlideStream {
     image: Arc<Image>,
     /// One for each frame in flight, so that the CPU never waits to fill one.
@@ -28,7 +28,7 @@ struct SlideStream {
     player: Option<Player>,
     /// What the image holds.
     shown: Arc<Picture>,
-    /// What it is to hold, until a frame that copies it has been submitted.
+    /// What the image is about to hold. It stays here until a frame that copies it has been submitted.
     pending: Option<Arc<Picture>>,
 }
 

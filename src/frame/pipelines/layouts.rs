@@ -27,8 +27,8 @@ pub type NumberedSets = Vec<(u32, SetLayout)>;
 pub struct LayoutDesc {
     pub name: &'static str,
     pub stages: vk::ShaderStageFlags,
-    /// They stay within what every device allows: 4 sets, and for each stage 16 samplers, 12 uniform
-    /// buffers, 4 storage buffers and 4 storage images.
+    /// The sets stay within what every device allows: 4 sets, and for each stage 16 samplers, 12 uniform buffers,
+    /// 4 storage buffers and 4 storage images. Only the rays' set has more, and it asks the device for its limits.
     pub sets: fn(&Gpu, &Samplers) -> Result<NumberedSets>,
 }
 
@@ -59,7 +59,7 @@ impl Layout {
         let sets = (desc.sets)(gpu, samplers)?;
         assert!((0..).zip(&sets).all(|(place, (number, _))| place == *number), "{}: sets out of order", desc.name);
         let in_order: Vec<&SetLayout> = sets.iter().map(|(_, set)| set).collect();
-        // SAFETY: a description keeps to every device's limits.
+        // SAFETY: a description keeps to the device's limits.
         let pipeline = unsafe { PipelineLayout::for_stages(gpu, desc.name, &in_order, desc.stages) }?;
         Ok(Self { pipeline, sets })
     }

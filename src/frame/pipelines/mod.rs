@@ -21,15 +21,15 @@ use std::sync::Arc;
 /// SPIR-V by its path in `shaders/`.
 pub type ReloadedShaders = HashMap<PathBuf, Vec<u8>>;
 
-/// A clone shares them, and can be added to on another thread.
+/// A clone shares the Vulkan objects, and another thread can add more to it.
 #[derive(Clone)]
 pub struct Pipelines {
     pipelines: HashMap<PipelineKey, Arc<Pipeline>>,
     modules: HashMap<Shader, Arc<ShaderModule>>,
     layouts: HashMap<&'static LayoutDesc, Arc<Layout>>,
-    /// Takes the place of what `build.rs` made.
+    /// These shaders take the place of the ones that `build.rs` compiled.
     pub reloaded: Arc<ReloadedShaders>,
-    /// Last, since a layout may hold one.
+    /// Dropped last, since a layout may hold one of the samplers.
     pub samplers: Arc<Samplers>,
 }
 
@@ -67,7 +67,7 @@ impl Pipelines {
         &self.layouts.get(desc).unwrap_or_else(|| panic!("no pipeline has the {}", desc.name)).pipeline
     }
 
-    /// Takes its own objects out of `census`, and returns how many pipelines it has. They are kept for good.
+    /// Takes the cached objects out of `census`, since they are kept for good, and returns the number of pipelines.
     #[cfg(feature = "window")]
     pub fn leave_out_of(&self, census: &mut crate::gpu::Census) -> usize {
         use ash::vk::ObjectType as Kind;

@@ -11,14 +11,14 @@ use crate::scene::choices::{DepthFormat, StoredDepth};
 use ash::vk;
 
 pub const TINT_FORMAT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
-/// That makes half a GiB.
+/// A tint atlas of this side takes half a GiB.
 const LARGEST_TINT_SIDE: u32 = 8192;
 
 pub struct Atlas {
     pub moments: Option<MomentAtlas>,
-    /// With glass: what it lets through, and in alpha the depth of the pane nearest to the light.
+    /// In a scene with glass: the colour that gets through, and in alpha the depth of the pane nearest to the light.
     pub tint: Option<Image>,
-    /// Where only a little moves: the depths of the rest, tile for tile.
+    /// In a scene where few casters move: a copy of the still casters' depths, with the same tiles.
     pub kept: Option<Image>,
     pub image: Image,
     pub layout: AtlasLayout,

@@ -17,14 +17,14 @@ use std::sync::Arc;
 /// Each thread that compiles keeps megabytes of heap, so a few pipelines are made in turn.
 const PIPELINES_WORTH_A_THREAD: usize = 6;
 
-/// Hears of each step, and can stop the work by failing.
+/// A callback that is given the name of each step, and can stop the work by returning an error.
 pub type Checkpoint<'a> = &'a dyn Fn(&str) -> Result<()>;
 
 /// A clone shares all of it, so another thread can load the next scene while this one is drawn.
 #[derive(Clone)]
 pub struct DeviceAssets {
     pub meshes: Option<Arc<Meshes>>,
-    /// Once a light has cast rays at those meshes.
+    /// The meshes' acceleration structures, which are built when a light first casts rays.
     pub structures: Option<Arc<MeshStructures>>,
     pub materials: Option<Arc<Materials>>,
     /// For each light.

@@ -11,7 +11,7 @@ use std::sync::Arc;
 pub struct LevelIndices {
     /// For each level of each mesh, its indices and then its welded ones.
     pub buffer: Buffer,
-    /// Of the first of those two.
+    /// For each level of each mesh, the range of its own indices. The welded ones follow that range.
     ranges: Vec<Vec<Range<u32>>>,
     sources: Vec<Arc<Mesh>>,
     is_textured: Vec<bool>,

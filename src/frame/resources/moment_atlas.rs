@@ -28,7 +28,8 @@ impl MomentAtlas {
         let can_blend = gpu.supports(FORMAT, vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR);
         let info = Sampler::clamped(if can_blend { vk::Filter::LINEAR } else { vk::Filter::NEAREST });
         let set_layout = set_layout(gpu)?;
-        // SAFETY: the create-info is valid, the image is new and outlives the wait, and the caller vouches for the rest.
+        // SAFETY: the create-info is valid, the image is new and outlives the wait, and the caller vouches for
+        // the rest.
         unsafe {
             let sampler = Sampler::new(gpu, "moment sampler", &info)?;
             let set =

@@ -15,11 +15,11 @@ use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TargetDesc {
-    /// The picture's, unless the lens distorts.
+    /// The size of the output image, or of the pinhole image if the lens distorts.
     pub size: UVec2,
     /// Whether the frame is drawn through a pinhole into an image of its own, which the lens pass then distorts.
     pub is_distorted: bool,
-    /// The picture's.
+    /// The format of the output image.
     pub format: vk::Format,
     pub samples: vk::SampleCountFlags,
     pub can_shade_samples: bool,
@@ -70,7 +70,7 @@ impl TargetDesc {
             has_contact,
             has_contact_depth: has_contact || (has_msaa && scene.lights.iter().any(|light| light.settings.shadow)),
             has_layers,
-            // Both read the camera's depth.
+            // The haze pass and the layer pass both read the camera's depth.
             is_kept: scene.shows_haze() || has_layers,
         }
     }
@@ -94,7 +94,7 @@ impl TargetDesc {
     }
 }
 
-/// Of the image that holds the whole field of a lens that distorts.
+/// The size of the pinhole image, which holds the whole field of a lens that distorts.
 fn pinhole_size(gpu: &Gpu, lens: &Lens, options: &FrameOptions) -> UVec2 {
     /// Resampling blurs, so a still is drawn this much finer than it is shown.
     const FINER: f64 = 1.5;
@@ -125,7 +125,7 @@ fn mean_format(gpu: &Gpu) -> vk::Format {
 pub struct Targets {
     pub desc: TargetDesc,
     pub depth: Arc<Image>,
-    /// That of the casters alone, with one sample.
+    /// The depth of the casters alone, from the camera, with one sample.
     pub contact_depth: Option<Image>,
     /// With MSAA and no HDR: drawn into, and resolved to the picture.
     multisampled: Option<Image>,

@@ -57,12 +57,12 @@ pub fn slide_sampler(gpu: &Gpu, filter: SlideFilter) -> Result<Sampler> {
     unsafe { Sampler::new(gpu, "slide sampler", &info) }
 }
 
-/// On a software driver that is slow, and there are several textures to a material.
+/// Off by default on a software driver, where anisotropic filtering is slow and a material has several textures.
 pub fn has_anisotropic_textures(gpu: &Gpu, scene: &Scene) -> bool {
     scene.description.render.anisotropic_textures.unwrap_or(!gpu.is_software())
 }
 
-/// Even without mip levels it is above 0, or the sampler could not tell minifying from magnifying.
+/// A sampler's `maxLod`. It is above 0 even without mip levels, or the sampler would always take its magnifying filter.
 pub fn last_level(sampling: Sampling) -> f32 {
     if sampling.mip.is_some() { vk::LOD_CLAMP_NONE } else { 0.25 }
 }

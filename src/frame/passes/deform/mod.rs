@@ -29,7 +29,7 @@ fn layout_sets(gpu: &Gpu, _: &Samplers) -> Result<NumberedSets> {
 
 #[derive(Default)]
 pub struct DeformPass {
-    /// With the meshes that they write to.
+    /// The descriptor sets, and the meshes whose buffers they write to.
     sets: Option<(DeformSets, Arc<Meshes>)>,
 }
 

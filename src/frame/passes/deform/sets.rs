@@ -34,7 +34,7 @@ pub struct DeformSets {
     slots: Vec<(DescriptorSet, Buffer)>,
     /// For each of the geometry's deformed meshes.
     meshes: Vec<MeshRow>,
-    /// Of all of them.
+    /// The total over all those meshes.
     pub vertex_count: u32,
     _layout: SetLayout,
     _unbent: Buffer,
@@ -54,7 +54,8 @@ impl DeformSets {
             let bytes = size_of::<Vec4>() * (unbent.len() + vertex_count * rows_per_vertex);
             ensure!(
                 bytes <= largest && vertices + vertex_count <= most_vertices,
-                "the meshes that bend are over this device's limit of {} MiB or {most_vertices} vertices; clear their `animation`",
+                "the meshes that bend are over this device's limit of {} MiB or {most_vertices} vertices; \
+                 clear their `animation`",
                 largest >> 20
             );
             rows_of_meshes.push(MeshRow {

@@ -25,7 +25,7 @@ use glam::{UVec2, Vec2, Vec3, dvec2};
 use std::sync::Arc;
 use targets::HazeTargets;
 
-/// As shaders/haze/rays.glsl reads them.
+/// The push constants of shaders/haze/rays.glsl, which explains the fields.
 #[repr(C)]
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 pub struct HazeConstants {

@@ -1,5 +1,5 @@
-//! For haze with anything that can be seen through: an image of what each pixel's panes let by, and of how near the first is.
-//! They write no depth, and the air behind them has to take their colour.
+//! A pane is a surface of glass, or a blended one. Panes write no depth, but the haze behind them has to take their
+//! colour. This step draws an image of the colour that each pixel's panes let through, and of how near the first is.
 
 use super::targets::HazeTargets;
 use crate::frame::context::Frame;
@@ -44,7 +44,7 @@ pub unsafe fn record(commands: &Commands, frame: &Frame<'_>, haze: &HazeTargets,
         .load_op(vk::AttachmentLoadOp::CLEAR)
         .clear_value(vk::ClearValue { color: vk::ClearColorValue { float32: [1.0, 1.0, 1.0, 0.0] } })
         .store_op(vk::AttachmentStoreOp::STORE)];
-    // Nothing outside this is read. It has at least a pixel, so that the image still gets its layout.
+    // The shaders read nothing outside this area. It keeps at least one pixel, even when no pane is in view.
     let Scissor { min, max } = frame.plan.pane_area;
     let first = min.min(image.size - 1);
     let area = rectangle(first, max.max(first + 1));

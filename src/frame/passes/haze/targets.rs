@@ -11,8 +11,9 @@ use std::sync::Arc;
 pub struct HazeTargets {
     pub marched: ReadableTarget,
     pub blurred: ReadableTarget,
-    /// The camera's depth alone, and then with the panes.
+    /// Holds the camera's depth, for drawing the panes.
     pub depth_set: DescriptorSet,
+    /// Holds the camera's depth and the image of the panes, for the steps that follow a ray.
     pub ray_set: DescriptorSet,
     _set_layouts: [SetLayout; 2],
     pub panes: Option<Image>,
@@ -26,7 +27,7 @@ pub fn ray_set_layout(gpu: &Gpu) -> Result<SetLayout> {
 }
 
 impl HazeTargets {
-    /// `samplers` have to outlive them.
+    /// `samplers` have to outlive the targets.
     pub fn new(gpu: &Gpu, depth: &Arc<Image>, shrink: u32, has_panes: bool, samplers: &Samplers) -> Result<Self> {
         let size = depth.size.map(|side| side.div_ceil(shrink));
         let small = |name: &str| {

@@ -1,6 +1,6 @@
 //! Shadows by ray query, for the filters `rays` and `hybrid`. docs/rays.md explains them.
 //!
-//! A scene with neither makes nothing of this. On a device without ray queries, both are drawn from the map.
+//! A scene with neither filter makes none of these resources. A device without ray queries uses the shadow map.
 
 pub mod mesh_structures;
 pub mod surfaces;

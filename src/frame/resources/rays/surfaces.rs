@@ -43,7 +43,7 @@ pub struct TracedSurface {
 #[derive(Default)]
 pub struct TracedSurfaces {
     pub surfaces: Vec<TracedSurface>,
-    /// For each instance, its place among those. `None` if it is solid.
+    /// For each instance, its index in `surfaces`. `None` if the instance is solid.
     pub place_of: Vec<Option<u32>>,
     pub textures: Vec<vk::DescriptorImageInfo>,
 }

@@ -20,9 +20,10 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DMat4, DVec3, Vec3, Vec4};
 use std::sync::Arc;
 
-/// A refit keeps a tree that was made for where things were, so it slowly gets worse.
+/// A refit keeps a tree that suited the old positions, so tracing slows down. After this many, the tree is rebuilt.
 const MOST_REFITS: u32 = 64;
-/// Toward a source that has a size. The error in a penumbra is about 1% with the first, and 3% with the second.
+/// How many rays a pixel casts toward a source that has a size. The error in a penumbra is about 1% in a still image,
+/// and about 3% in a live frame.
 const STILL_RAYS: u32 = 128;
 const LIVE_RAYS: u32 = 24;
 
@@ -78,7 +79,7 @@ struct TracedInstance {
     rows: [Vec4; 3],
     /// A number for the shader, and in the top byte a mask: a ray sees the instance if they share a bit.
     surface_and_mask: u32,
-    /// In the top byte.
+    /// The instance's flags, in the top byte.
     flags: u32,
     structure: vk::DeviceAddress,
 }
@@ -89,7 +90,7 @@ pub struct TracedScene {
     _surfaces: Buffer,
     place_of_surface: Vec<Option<u32>>,
     pub top_level: AccelerationStructure,
-    /// For the top level, or for all the meshes that bend.
+    /// Large enough to build the top level, or to refit all the meshes that bend.
     pub scratch: Buffer,
     /// What the frame that has been prepared has to do to the top level, and with which instances.
     pending: Option<(Mode, Vec<TracedInstance>)>,
