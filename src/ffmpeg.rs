@@ -10,7 +10,7 @@ use std::thread::JoinHandle;
 
 pub struct Ffmpeg {
     pub child: Child,
-    /// Its log is read as it comes, or a full pipe would stop it. This gives its first error.
+    /// Its log is read as it comes, or a full pipe would stop it. This thread returns its first error.
     complaint: Option<JoinHandle<Option<String>>>,
 }
 
@@ -38,7 +38,7 @@ impl Ffmpeg {
         Self::start_with_log(command).map(|(ffmpeg, _)| ffmpeg)
     }
 
-    /// With the lines of its log that are neither warnings nor errors.
+    /// Starts ffmpeg, and also returns the lines of its log that are neither warnings nor errors.
     pub fn start_with_log(command: &mut Command) -> Result<(Self, Receiver<String>)> {
         let mut child = command.stderr(Stdio::piped()).spawn().map_err(|error| match error.kind() {
             ErrorKind::NotFound => Error::new(

@@ -24,7 +24,7 @@ pub const ANIMATION_NUMBERS: Limit = Limit { what: "numbers in a model's animati
 pub const DEFORMED_VERTICES: Limit = Limit { what: "vertices times morph targets that bend", most: 8_000_000 };
 pub const MOVIE_FRAMES: Limit = Limit { what: "frames in a moving slide", most: 5_000_000 };
 pub const ANIMATED_PICTURE_PIXELS: Limit = Limit { what: "pixels in all frames of a picture", most: 4_000_000_000 };
-/// A bake tells them apart by 16 bits.
+/// A bake keeps a photograph's index in 16 bits.
 pub const PHOTOGRAPHS: Limit = Limit { what: "photographs or cameras", most: 65_535 };
 pub const NODE_DEPTH: Limit = Limit { what: "levels of nodes", most: 4096 };
 /// The forward pass tells lights apart by an 8-bit stencil value, of which 0 is none.

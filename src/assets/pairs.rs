@@ -31,7 +31,7 @@ pub struct Pair {
 type Row = (u64, Vec<String>);
 
 impl Pair {
-    /// One that came from no file.
+    /// A pair that came from no file.
     pub fn new(point: DVec3, pixel: DVec2) -> Self {
         Self { point, pixel, line: None }
     }
@@ -47,7 +47,8 @@ impl Pair {
 
 fn parse(text: &str) -> Result<Vec<Pair>> {
     let is_data = |(_, fields): &Row| fields.iter().filter_map(|field| number(field)).count() >= HEADINGS.len();
-    // Of those that give the most rows of numbers, the last wins. A comma may be a decimal one, so it is not the last.
+    // The delimiter that gives the most rows of numbers wins, and in a tie the later one does. Tabs and semicolons
+    // come after the comma, since beside them a comma may be a decimal one.
     let tables = [b' ', b',', b'\t', b';'].map(|delimiter| rows(text, delimiter));
     let rows = tables.into_iter().max_by_key(|rows| rows.iter().filter(|row| is_data(row)).count()).unwrap_or_default();
     let Some(first) = rows.iter().position(is_data) else { fail!("no line has the five numbers x, y, z, u and v") };
@@ -102,7 +103,8 @@ fn pair((line, fields): &Row, columns: [usize; 5]) -> Result<Pair> {
     Ok(Pair { point: dvec3(x, y, z), pixel: dvec2(u, v), line: Some(*line) })
 }
 
-/// Without empty lines and comments. A comment that holds the headings, as NumPy writes them, stays.
+/// The rows of `text`, without empty lines and comments. A comment that holds the headings, as NumPy writes them,
+/// stays.
 fn rows(text: &str, delimiter: u8) -> Vec<Row> {
     let mut builder = csv::ReaderBuilder::new();
     builder.delimiter(delimiter).has_headers(false).flexible(true);

@@ -64,7 +64,7 @@ impl Picture {
         crate::output::write(path.as_ref(), &png)
     }
 
-    /// With no alpha.
+    /// The bytes of a PNG file with no alpha.
     pub(crate) fn to_png(&self, compression: CompressionType) -> Result<Vec<u8>> {
         let (rgb, mut png): (Vec<[u8; 3]>, _) =
             (self.pixels().map(|[red, green, blue, _]| [red, green, blue]).collect(), Vec::new());
@@ -98,7 +98,7 @@ impl Picture {
         self.pixels().all(|[.., alpha]| alpha == u8::MAX)
     }
 
-    /// Of a grid of its pixels, in linear light.
+    /// Its mean colour in linear light, estimated from a grid of its pixels.
     pub(crate) fn mean(&self) -> glam::Vec3 {
         const SIDE: u32 = 31;
         let some = (0..SIDE * SIDE)
@@ -116,7 +116,7 @@ impl Picture {
     pub(crate) fn times_alpha(&self) -> Cow<'_, Self> {
         let mut slide = Cow::Borrowed(self);
         if !self.is_opaque() {
-            // By alpha, and then by channel. A slide can change in every frame, so it is worked out once.
+            // A slide can change in every frame, so the products come from a table, indexed by alpha and then by value.
             static DIMMED: LazyLock<Vec<u8>> = LazyLock::new(|| {
                 (0..1 << 16).map(|both: usize| to_srgb(to_linear(both as u8) * (both >> 8) as f32 / 255.0)).collect()
             });
@@ -166,7 +166,8 @@ pub fn share_to_linear(value: f32) -> f32 {
     if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
 }
 
-/// [`to_srgb`] from a table, for work on every pixel. The table goes by the square root, where the curve is nearly straight.
+/// [`to_srgb`] from a table, for work on every pixel. The table is indexed by the square root of the light,
+/// against which the curve is nearly straight.
 pub fn to_srgb_quickly(linear: glam::Vec3) -> [u8; 3] {
     const STEPS: f32 = 4095.0;
     static BY_ROOT: LazyLock<Vec<u8>> =

@@ -16,7 +16,8 @@ impl Scene {
         is_fixed && self.geometry.is_mostly_still() && self.description.study.depth == StoredDepth::Projective
     }
 
-    /// They mend what the automatic bias does. A switch that spoils the map, or changes its kind, is shown without them.
+    /// Contact shadows fill the gap that the automatic bias leaves. They are left out when a study switch spoils the
+    /// shadow map or changes its kind, so that the switch's effect can be seen.
     pub(crate) fn may_have_contact_shadows(&self) -> bool {
         let study = &self.description.study;
         let is_usual_map =
@@ -24,7 +25,8 @@ impl Scene {
         is_usual_map && self.lights.iter().any(|light| light.settings.shadow && light.settings.bias.is_none())
     }
 
-    /// Whether a light casts rays, on a device that can. What takes the map apart, or spoils it for study, shows the map.
+    /// Whether a light casts rays, on a device that can. A view or a study switch that is about the shadow map makes
+    /// the light use its map instead, and so does a bias that is set by hand on any light.
     pub(crate) fn casts_rays(&self, light: usize) -> bool {
         let (settings, render, study) =
             (&self.lights[light].settings, &self.description.render, &self.description.study);
@@ -59,7 +61,8 @@ impl Scene {
         self.geometry.surfaces.iter().any(|surface| surface.is_see_through())
     }
 
-    /// Whether anything tints a light. Glass is tested against the shadow map's depths, so those have to be its own kind.
+    /// Whether anything tints a light. Glass is tested against the shadow map's depths, so the map has to hold
+    /// projective depths, as the glass has.
     pub(crate) fn has_tint(&self) -> bool {
         self.has_see_through()
             && self.lights.iter().any(|light| light.settings.shadow)

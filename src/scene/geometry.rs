@@ -14,7 +14,7 @@ use crate::projection::scene_bounds::ObjectBounds;
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 use std::sync::Arc;
 
-/// Fewer are quicker to draw again than their depths are to copy.
+/// With fewer still triangles than this, drawing them again is quicker than copying their depths.
 const LEAST_STILL_TRIANGLES: usize = 10_000;
 
 #[derive(Clone)]
@@ -23,7 +23,7 @@ pub struct Geometry {
     pub revision: Revision,
     pub meshes: Vec<Arc<Mesh>>,
     pub materials: Vec<Arc<Material>>,
-    /// Each different one, once.
+    /// Each different set of features that a surface has, once.
     pub surfaces: Vec<SurfaceFeatures>,
     pub batches: Vec<Batch>,
     /// In the order of their batches.
@@ -38,7 +38,7 @@ pub struct Geometry {
     pub backdrops: Vec<usize>,
     /// The instances that move.
     pub moving: Vec<usize>,
-    /// Of the instances that cast shadows.
+    /// These two count only the instances that cast shadows.
     pub still_triangles: usize,
     pub moving_triangles: usize,
     /// For each of the scene's objects.
@@ -53,7 +53,7 @@ pub struct Batch {
     pub mesh: usize,
     pub material: usize,
     pub surface: usize,
-    /// At rest. Those that are need a draw of their own.
+    /// Whether the instances are mirrored at rest. Mirrored instances need a draw call of their own.
     pub is_mirrored: bool,
 }
 

@@ -69,12 +69,12 @@ impl ResolvedLight {
         Self::new(&as_shown, slide, &description.camera, geometry)
     }
 
-    /// That of its slide.
+    /// Its slide's picture, or the first frame of a slide that moves.
     pub fn picture(&self) -> Option<&Arc<Picture>> {
         Some(&self.slide.as_ref()?.picture)
     }
 
-    /// If its slide is one.
+    /// Its slide's movie, if the slide moves.
     pub fn movie(&self) -> Option<&Arc<Movie>> {
         self.slide.as_ref()?.movie.as_ref()
     }
@@ -162,7 +162,7 @@ impl ResolvedLight {
         self.settings.lumens.filter(|_| self.is_projector())
     }
 
-    /// That of its image, on a screen one unit away.
+    /// The area of its image on a screen one unit away.
     pub fn image_area(&self) -> f64 {
         self.lens.image.window.size().element_product()
     }
@@ -197,7 +197,8 @@ impl ResolvedLight {
         dvec2(inner_fov, fov).map(|angle| (angle.to_radians() / 4.0).tan()) / (fov.to_radians() / 2.0).tan()
     }
 
-    /// The filter that its map is fitted for and read with. A light that casts rays has one too, for a device that cannot.
+    /// The filter that its shadow map is fitted for and read with. A light that casts rays has one too, for a device
+    /// without ray queries.
     pub fn map_filter(&self) -> ShadowFilter {
         if !self.settings.filter.casts_rays() {
             self.settings.filter
@@ -257,7 +258,7 @@ impl ResolvedLight {
     }
 }
 
-/// By `fov` or `throw_ratio`, `aspect` and `shift`.
+/// The light's window at a distance of 1, from its `fov` or `throw_ratio`, its `aspect` and its `shift`.
 fn window_of(settings: &Light, slide: Option<&Slide>) -> Rect {
     let half_height = (settings.fov.to_radians() / 2.0).tan();
     match settings.kind {

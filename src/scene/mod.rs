@@ -50,7 +50,7 @@ pub struct Scene {
     pub(crate) name: String,
     pub(crate) description: Description,
     pub(crate) geometry: Arc<Geometry>,
-    /// Made anew whenever one of them changes.
+    /// Made anew whenever a light changes.
     pub(crate) lights: Arc<[ResolvedLight]>,
     pub(crate) environment: Option<Arc<Environment>>,
     pub(crate) cameras: Option<Arc<Cameras>>,
@@ -104,7 +104,7 @@ impl Scene {
         self.replace(changed.map_err(|problem| problem.located(&self.name, ""))?)
     }
 
-    /// Those that it was [opened with](SceneSource::with_cameras).
+    /// The cameras that the scene was [opened with](SceneSource::with_cameras).
     pub fn cameras(&self) -> Option<&Cameras> {
         self.cameras.as_deref()
     }

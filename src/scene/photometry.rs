@@ -1,17 +1,18 @@
 //! Projectors in real units. A projector's lumens are spread evenly over its image, and that image's area grows with
-//! the square of the distance along its axis. So a screen that is square to the axis is evenly lit, right to the corners.
+//! the square of the distance along its axis. So a screen that is square to the axis is evenly lit, right to
+//! the corners.
 
 use super::light::ResolvedLight;
 use super::{Scene, View};
 use crate::projection::frustum::DepthRange;
 
 impl ResolvedLight {
-    /// On a screen that is square to its axis, one metre away.
+    /// A projector's illuminance on a screen that is square to its axis, one metre away. `None` without `lumens`.
     pub fn lux_at_one_metre(&self) -> Option<f64> {
         Some(self.lumens()? / self.image_area())
     }
 
-    /// The side of one of a projector's pixels on that screen. Without `pixels`, they are its slide's.
+    /// The side of one of a projector's pixels on that screen. Without `pixels`, its slide's pixels count.
     pub fn pixel_at_one_metre(&self) -> Option<f64> {
         let pixels = self.settings.pixels.or(self.picture().map(|picture| picture.size));
         Some((self.image_area() / pixels.filter(|_| self.is_projector())?.as_dvec2().element_product()).sqrt())
@@ -23,12 +24,12 @@ impl ResolvedLight {
 }
 
 impl Scene {
-    /// The most that any projector gives at its throw.
+    /// The highest illuminance that any projector gives at its throw.
     pub(crate) fn typical_lux(&self) -> f64 {
         self.lights.iter().filter_map(ResolvedLight::lux_at_throw).reduce(f64::max).unwrap_or(1.0)
     }
 
-    /// The finest that any projector gives at its throw.
+    /// The side of the smallest pixel that any projector gives at its throw.
     pub(crate) fn typical_pixel(&self) -> f64 {
         let sizes = self.lights.iter().filter_map(|light| Some(light.pixel_at_one_metre()? * light.throw));
         sizes.reduce(f64::min).unwrap_or(1.0)

@@ -15,7 +15,7 @@ impl Scene {
         crate::output::write(path, text.as_bytes())
     }
 
-    /// For a file in `folder`.
+    /// The text of a scene file that is to lie in `folder`.
     fn to_text(&self, folder: &Path) -> Result<String> {
         // Opened again, the file would work its defaults out from where the objects are now.
         let mut description = if self.geometry.has_been_carried() { self.pinned() } else { self.description.clone() };

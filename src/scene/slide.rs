@@ -19,7 +19,7 @@ pub struct Slide {
 }
 
 impl Slide {
-    /// For the light at `index`.
+    /// The slide of the light at `index`. `None` if the light has no slide, or cannot show one.
     pub fn load(index: usize, light: &Light, loader: &mut Loader<'_>) -> Result<Option<Self>, Problem> {
         let Some(source) = &light.slide else { return Ok(None) };
         if !matches!(light.kind, LightKind::Projector | LightKind::Spot) {

@@ -62,7 +62,8 @@ impl Encoder {
             "webm" => &["-c:v", "libvpx-vp9", "-crf", "24", "-b:v", "0", "-cpu-used", "4"],
             _ => fail!("a film's name has to end in .gif, .mp4 or .webm"),
         };
-        // Some players can show colour only at half size, and H.264 then needs even sides. The last row or column is repeated.
+        // Some players can show colour only at half size, and H.264 then needs even sides. The last row or
+        // column is repeated.
         let UVec2 { x: right, y: below } = if ending == "mp4" { size % 2 } else { UVec2::ZERO };
         let filters = format!(
             "pad=iw+{right}:ih+{below},format=gbrp,fillborders=right={right}:bottom={below}:mode=smear,\

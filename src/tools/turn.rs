@@ -13,9 +13,10 @@ use image::codecs::png::CompressionType;
 use std::f64::consts::TAU;
 use std::path::Path;
 
-/// It marks a folder that may be written over.
+/// A `transforms.json` that names this generator marks a folder that may be written over.
 const GENERATOR: &str = "gobo render --turn";
-/// Radians above the camera's own height, for each photograph in turn. From one height, tops and undersides are never seen well.
+/// Radians above the camera's own height, for each photograph in turn. From one height, tops and undersides are
+/// never seen well.
 const CLIMBS: [f64; 3] = [0.0, 0.45, -0.25];
 
 /// How to photograph a scene. The camera circles its target, at three heights.
@@ -74,6 +75,7 @@ impl Turn {
     }
 
     fn photo(&self, scene: &Scene, index: u32) -> Photo {
+        /// In radians. The camera stays short of the poles, where its picture would have no up.
         const HIGHEST: f64 = 1.4;
         let (camera, pixels) = (&scene.description.camera, UVec2::from(self.size));
         let ((eye, target), up) = (camera.aim(&scene.geometry.bounds), camera.up());

@@ -13,7 +13,8 @@ pub struct ModelFiles {
     pub is_binary: bool,
 }
 
-/// In `folder`, or with `looks_deeper` where a project would keep it. COLMAP too prefers the binary form.
+/// Finds a model's files in `folder`. With `looks_deeper`, it also tries the folders where a project would keep them.
+/// Like COLMAP, it prefers the binary form.
 pub fn find(folder: &Path, looks_deeper: bool) -> Option<ModelFiles> {
     let places: &[&str] = if looks_deeper { &["", "0", "sparse/0", "sparse"] } else { &[""] };
     for place in places {
@@ -28,7 +29,8 @@ pub fn find(folder: &Path, looks_deeper: bool) -> Option<ModelFiles> {
     None
 }
 
-/// One of COLMAP's camera models. Its parameters are the focal lengths, the centre, and then the distortion, in OpenCV's order.
+/// One of COLMAP's camera models. Its parameters are the focal lengths, the centre, and then the distortion, in
+/// OpenCV's order.
 #[derive(Clone, Copy)]
 pub struct LensModel {
     name: &'static str,
@@ -37,7 +39,8 @@ pub struct LensModel {
     is_fisheye: bool,
 }
 
-/// By the number that the binary form has for each. Those that gobo reads have their counts of focal lengths and coefficients.
+/// The camera models, in the order of their numbers in the binary form. Each model that gobo reads has its count of
+/// focal lengths and its count of distortion coefficients.
 const MODELS: [(&str, Option<(usize, usize)>); 18] = [
     ("SIMPLE_PINHOLE", Some((1, 0))),
     ("PINHOLE", Some((2, 0))),
@@ -86,7 +89,7 @@ impl LensModel {
         self.is_fisheye
     }
 
-    /// With no name and no pose yet.
+    /// A photograph with this lens, which has no name and no pose yet.
     pub fn photo(self, [width, height]: [u64; 2], parameters: &[f64]) -> Result<Photo> {
         let (name, count) = (self.name, self.parameter_count());
         ensure!(parameters.len() == count, "{name} takes {count} parameters, not {}", parameters.len());
@@ -102,7 +105,7 @@ impl LensModel {
     }
 }
 
-/// By their ids.
+/// Each camera's lens, by the camera's id.
 pub type Lenses = HashMap<u32, Photo>;
 
 /// `pose` takes the world to the camera: a quaternion with w first, and a translation.

@@ -1,4 +1,5 @@
-//! COLMAP's `cameras.bin` and `images.bin`, which are little-endian. The keypoints are most of the second, and are skipped unread.
+//! COLMAP's `cameras.bin` and `images.bin`, which are little-endian. Most of `images.bin` is keypoints, which are
+//! skipped unread.
 
 use super::Photo;
 use super::colmap::{self, LensModel, Lenses, ModelFiles};
@@ -94,7 +95,7 @@ impl Reader {
         Ok(count)
     }
 
-    /// `count` has been checked.
+    /// Skips `count` bytes. [`Self::count`] has made sure that the file has them.
     fn skip(&mut self, count: u64) -> Result<()> {
         self.bytes_left -= count;
         self.file.seek_relative(count as i64).context("reading it")

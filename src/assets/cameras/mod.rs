@@ -77,7 +77,7 @@ impl Cameras {
         Ok(self)
     }
 
-    /// Those from a file are in the order of their names.
+    /// The photographs. If they came from a file, they are in the order of their names.
     pub fn photos(&self) -> &[Photo] {
         &self.photos
     }
@@ -138,7 +138,7 @@ fn read_colmap(model: &colmap::ModelFiles, photos: Option<&Path>) -> Result<Vec<
     Ok(found)
 }
 
-/// As it would be typed, since messages show it.
+/// The folder above `folder`. It is spelt as a user would type it, since messages show it.
 fn above(folder: &Path) -> PathBuf {
     match (folder.file_name(), folder.parent()) {
         (Some(_), Some(parent)) => parent.to_owned(),
@@ -146,7 +146,7 @@ fn above(folder: &Path) -> PathBuf {
     }
 }
 
-/// Returns how many it has found.
+/// Gives each photograph the mask that `folder` has for it, and returns how many masks it has found.
 fn find_masks(photos: &mut [Photo], folder: &Path) -> usize {
     let mut found = 0;
     for photo in photos {

@@ -70,8 +70,8 @@ impl Photo {
 
     /// Reads the picture, as the reconstruction saw it, with its mask multiplied into its alpha.
     ///
-    /// COLMAP, nerfstudio and instant-ngp all take pixels as they are stored, whatever their EXIF orientation. So that is
-    /// applied only if the stored picture does not have the lens's shape, and the turned one does.
+    /// COLMAP, nerfstudio and instant-ngp all take pixels as they are stored, whatever their EXIF orientation. So the
+    /// orientation is applied only if the stored picture does not have the lens's shape, and the turned one does.
     pub fn load(&self) -> Result<Picture> {
         let mut picture = self.read(&self.path, pictures::Colors::Profiled)?;
         if let Some(path) = &self.mask {
@@ -107,7 +107,7 @@ impl Photo {
         Ok(picture)
     }
 
-    /// Scaling rounds each side to a whole pixel.
+    /// Whether `size` is a scaled copy of the lens's image, give or take the rounding of each side to a whole pixel.
     fn has_shape(&self, size: UVec2) -> bool {
         let (size, own) = (size.as_dvec2(), self.pixels.as_dvec2());
         size.perp_dot(own).abs() <= size.max_element().max(own.max_element())
@@ -122,7 +122,7 @@ impl Photo {
             .lens(self.pose())
     }
 
-    /// Far quicker to make, and as good for a sketch.
+    /// The lens without its distortion, which is far quicker to make, and as good for a sketch.
     pub(crate) fn undistorted(&self) -> Lens {
         Calibration::new(self.pixels, self.focal, Some(self.center), None).lens(self.pose())
     }

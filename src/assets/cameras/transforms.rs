@@ -60,7 +60,7 @@ impl FrameKeys<'_> {
         }
     }
 
-    /// The oldest files leave it to the picture.
+    /// The size of the image. The oldest files do not give it, and it is then read from the picture.
     fn pixels(&self, picture: &Path) -> Result<UVec2> {
         if let (Some(width), Some(height)) = (self.number("w")?, self.number("h")?) {
             return Ok(dvec2(width, height).round().as_uvec2());

@@ -34,8 +34,8 @@ pub fn beside(folder: &Path, name: &str) -> PathBuf {
     if !full.exists() && bare.is_file() { bare } else { full }
 }
 
-/// On Windows a name such as `\\server\share` or `\??\UNC\server` would open the network, even to ask whether it exists.
-/// With one slash it is a path on this machine, which on other systems is all that it ever meant.
+/// On Windows a name such as `\\server\share` or `\??\UNC\server` would open the network, even to ask whether it
+/// exists. With one slash it is a path on this machine, which on other systems is all that it ever meant.
 fn kept_local(name: &str) -> String {
     let is_slash = |letter: char| letter == '/' || letter == '\\';
     match name.trim_start().strip_prefix(is_slash) {
@@ -85,12 +85,12 @@ pub fn for_each_line(path: &Path, mut each: impl FnMut(&str) -> Result<()>) -> R
     }
 }
 
-/// Enough to tell its format by.
+/// A file's first bytes, which are enough to tell its format by.
 pub fn head(path: &Path) -> Result<Vec<u8>> {
     first_bytes(path, length(path)?.min(64))
 }
 
-/// Of a regular file. Opening a pipe or a device could block for ever, or do worse.
+/// The length of a regular file. Anything else is refused, since opening a pipe or a device could block for ever.
 fn length(path: &Path) -> Result<u64> {
     let metadata = fs::metadata(path).map_err(plain)?;
     ensure!(metadata.is_file(), "not a regular file");

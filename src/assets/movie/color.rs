@@ -1,12 +1,14 @@
-//! From a video's colours to sRGB. ffmpeg undoes the YUV matrix, but only some builds of it can convert HDR or a wide gamut.
+//! From a video's colours to sRGB. ffmpeg undoes the YUV matrix, but only some builds of it can convert HDR or a
+//! wide gamut.
 
 use crate::assets::picture::{share_to_linear, to_srgb_quickly};
 use glam::{Mat3, UVec2, Vec3};
 
-/// In nits: what HDR takes for a sheet of white paper, and the display that HLG is graded for. Both are from ITU-R BT.2408.
+/// In nits: what HDR takes for a sheet of white paper, and the display that HLG is graded for. Both are from
+/// ITU-R BT.2408.
 const PAPER_WHITE: f32 = 203.0;
 const HLG_PEAK: f32 = 1000.0;
-/// By rows, to sRGB's primaries.
+/// The matrices that take these primaries to sRGB's, row by row.
 const FROM_BT2020: [[f32; 3]; 3] = [[1.6605, -0.5876, -0.0728], [-0.1246, 1.1329, -0.0083], [-0.0182, -0.1006, 1.1187]];
 const FROM_P3: [[f32; 3]; 3] = [[1.2249, -0.2249, 0.0], [-0.0421, 1.0421, 0.0], [-0.0196, -0.0786, 1.0983]];
 /// Entries in the table of the transfer curve.

@@ -34,7 +34,7 @@ struct Timeline {
     end: f64,
 }
 
-/// Each with the time at which it starts.
+/// Frames, each with the time at which it starts.
 type DecodedFrames = Box<dyn Iterator<Item = Result<(f64, Picture)>>>;
 
 impl std::fmt::Debug for Movie {
@@ -71,7 +71,8 @@ impl Movie {
         self.timeline.end
     }
 
-    /// It loops. A time that is a hair short of a frame's start counts as that start.
+    /// The index of the frame that shows at `time`. The movie loops, and a time that is a hair short of a frame's
+    /// start counts as that start.
     pub fn frame_at(&self, time: f64) -> usize {
         let time = (time + 1e-6).rem_euclid(self.timeline.end);
         self.timeline.starts.partition_point(|&start| start <= time).saturating_sub(1)
@@ -91,7 +92,7 @@ impl Movie {
                 let frames = self.timeline.starts.clone().into_iter().zip(animated::frames(&self.path, *format)?);
                 Ok(Box::new(frames.map(|(start, frame)| Ok((start, frame?.0)))))
             }
-            // Its packet may be only the second field of a frame.
+            // It starts a little early, since the wanted packet may be only the second field of a frame.
             Source::Video(video) => video.frames(self.timeline.starts[wanted.saturating_sub(2)], self.deadline(wanted)),
         }
     }

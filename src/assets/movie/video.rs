@@ -1,4 +1,5 @@
-//! Video, through ffmpeg. Frames are known by their timestamps: a packet need not be a frame, and a seek need not land where it was sent.
+//! Video, through ffmpeg. Frames are known by their timestamps: a packet need not be a frame, and a seek need not
+//! land where it was sent.
 
 use super::color::Encoding;
 use super::{DecodedFrames, LARGEST_SIDE, Timeline};
@@ -15,7 +16,7 @@ use std::sync::mpsc::Receiver;
 const CONTAINERS: &str = "mov,matroska,avi,mpegts,mpeg,mpegvideo,flv,ogg,asf,nut,ivf,yuv4mpegpipe,h261,h263,h264,hevc,vvc,\
                           m4v,mxf,gxf,dv,rm,mjpeg,av1,obu,vc1,dirac,dnxhd,wtv,bink,smk,swf,flic,roq,nsv,nuv,cine,amv";
 const UNREADABLE: &str = "not a picture or a video, or damaged";
-/// It has ffmpeg log each frame, with its time in microseconds.
+/// These filters have ffmpeg log each frame, with its time in microseconds.
 const LOG_FRAMES: &str = "settb=AVTB,showinfo=checksum=0";
 /// Some containers seek by when a frame is decoded, and some only roughly, so a seek aims this many seconds early.
 const RUN_UP: f64 = 1.0;
@@ -26,11 +27,12 @@ const LOG_PATIENCE: std::time::Duration = std::time::Duration::from_secs(20);
 
 pub struct Video {
     path: PathBuf,
-    /// Whether the file's own timestamps are used. If they jump, as in joined recordings, ffmpeg has to mend them from the start.
+    /// Whether the file's own timestamps are used. If they jump, as in joined recordings, ffmpeg has to mend
+    /// them from the start.
     keeps_timestamps: bool,
     /// ffmpeg's own decoders drop a WebM's alpha.
     decoder: Option<&'static str>,
-    /// Upright, with square pixels.
+    /// The size of a frame once it is upright and has square pixels.
     size: UVec2,
     encoding: Encoding,
     /// The timestamp of the first frame that can be decoded. Other times count from it.
@@ -86,7 +88,8 @@ impl Video {
         Ok((video, timeline))
     }
 
-    /// The frames from the time `from` on. A seek that went past that is made again from the start.
+    /// The frames from the time `from` on. If a seek lands after the time `needed`, decoding begins again from the
+    /// start of the file.
     pub fn frames(&self, from: f64, needed: f64) -> Result<DecodedFrames> {
         let key_frame = self.key_frames.iter().rfind(|&&key| key <= from).copied().unwrap_or(0.0);
         if self.keeps_timestamps && key_frame > RUN_UP {
@@ -103,7 +106,7 @@ impl Video {
         // After a seek, what comes before the first key frame is grey noise.
         let is_sound = if seek.is_some() { "st(0,ld(0)+key)" } else { "1" };
         let wanted = if from > 0.0 { format!("gte(t,{:.6})", origin + from - super::SAME_TIME) } else { "1".into() };
-        // They are then renumbered to one a second, and asked for at that rate, so that none is dropped or doubled.
+        // The frames are renumbered to one a second, and asked for at that rate, so that none is dropped or doubled.
         let filters = format!(
             "select='{is_sound}*{wanted}',{LOG_FRAMES},scale={}:{}:{},settb=1,setpts=N",
             size.x,
@@ -128,7 +131,7 @@ impl Video {
         })))
     }
 
-    /// Nothing is decoded.
+    /// Lists the video's packets, without decoding any.
     fn packets(&self) -> Result<Vec<Packet>> {
         let Running { mut ffmpeg, output, .. } = self.start(None, &["-c", "copy", "-f", "framecrc"])?;
         let (mut packets, mut tick): (Vec<Packet>, f64) = (Vec::new(), 0.0);

@@ -14,7 +14,8 @@ use std::path::{Path, PathBuf};
 #[command(mut_arg("size", |arg| arg.help("The texture's size [default: 2048x2048]")))]
 #[command(mut_arg("camera", |arg| arg.help("The photograph for --capture [default: the first]")))]
 #[command(mut_arg("up", |arg| arg.hide(true)), mut_arg("warped", |arg| arg.hide(true)))]
-#[command(mut_arg("slide", |arg| arg.hide(true)), mut_arg("view", |arg| arg.hide(true)), mut_arg("light", |arg| arg.hide(true)))]
+#[command(mut_arg("slide", |arg| arg.hide(true)), mut_arg("view", |arg| arg.hide(true)))]
+#[command(mut_arg("light", |arg| arg.hide(true)))]
 pub struct BakeArgs {
     /// Where to write the texture as .png, or the model with it as .glb or .obj
     #[arg(short, long, value_name = "OUT", required_unless_present = "capture")]

@@ -25,7 +25,7 @@ impl Shoot {
             let time = self.start + index as f64 / self.frames_per_second;
             // Each frame is encoded while the next is drawn.
             let added = sequence.draw(scene, time).and_then(|before| before.map_or(Ok(()), |frame| film.add(&frame)));
-            // First, since Ctrl-C reaches ffmpeg too, and its complaint would mislead.
+            // Ctrl-C is reported first, since it reaches ffmpeg too, and ffmpeg's complaint would mislead.
             interrupt.check(path)?;
             added?;
         }

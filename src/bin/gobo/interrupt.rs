@@ -19,7 +19,7 @@ impl Interrupt {
         Ok(Self(flag))
     }
 
-    /// Fails once there has been one.
+    /// Fails once Ctrl-C has been pressed.
     pub fn check(&self, output: &Path) -> Result<()> {
         if self.0.load(Ordering::Relaxed) {
             return Err(Error::new(format!("interrupted; {} was not written", output.display())));

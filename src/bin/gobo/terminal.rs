@@ -17,7 +17,8 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
     print(&(serde_json::to_string_pretty(value).map_err(|error| Error::new(error.to_string()))? + "\n"))
 }
 
-/// One line that rewrites itself, on a terminal only. It is wiped with spaces, since not every console takes escape codes.
+/// One line that rewrites itself, on a terminal only. It is wiped with spaces, since not every console takes
+/// escape codes.
 pub fn progress(step: &str) {
     static LAST_WIDTH: AtomicUsize = AtomicUsize::new(0);
     if std::io::stderr().is_terminal() {

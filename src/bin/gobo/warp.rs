@@ -12,7 +12,8 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 #[command(mut_arg("scene", |arg| arg.required(true)))]
 #[command(mut_arg("size", |arg| arg.hide(true)), mut_arg("slide", |arg| arg.hide(true)))]
-#[command(mut_arg("view", |arg| arg.hide(true)), mut_arg("light", |arg| arg.hide(true)), mut_arg("warped", |arg| arg.hide(true)))]
+#[command(mut_arg("view", |arg| arg.hide(true)), mut_arg("light", |arg| arg.hide(true)))]
+#[command(mut_arg("warped", |arg| arg.hide(true)))]
 pub struct WarpArgs {
     /// The folder for N.png, the picture that light N has to show
     #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
@@ -84,7 +85,7 @@ fn write_films(args: &WarpArgs, scene: &Scene, warp: &Warp, video: &Content) -> 
         interrupt.check(&args.output)?;
         films.iter_mut().zip(pictures).try_for_each(|(film, picture)| film.add(&picture))
     });
-    // First, since Ctrl-C reaches ffmpeg too, and its complaint would mislead.
+    // Ctrl-C is reported first, since it reaches ffmpeg too, and ffmpeg's complaint would mislead.
     interrupt.check(&args.output).and(written)?;
     films.into_iter().try_for_each(Film::finish)?;
     Ok(paths)

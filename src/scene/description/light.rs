@@ -8,7 +8,8 @@ use crate::scene::filter::ShadowFilter;
 use glam::{DVec2, DVec3, UVec2};
 use serde::{Deserialize, Serialize};
 
-/// A projector, spot, sun or point light: `[[light]]` in a scene file. A key that does not apply to its kind is ignored.
+/// A projector, spot, sun or point light: `[[light]]` in a scene file. A key that does not apply to its kind
+/// is ignored.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]

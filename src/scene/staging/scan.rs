@@ -1,4 +1,5 @@
-//! Makes a scene of a model that has to stay in its own coordinates, as one with cameras does. It gets no floor and no backdrop.
+//! Makes a scene of a model that has to stay in its own coordinates, as one with cameras does. It gets no floor
+//! and no backdrop.
 
 use super::up::Up;
 use crate::assets::cameras::Cameras;

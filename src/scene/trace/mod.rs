@@ -105,7 +105,8 @@ impl<'a> Tracer<'a> {
     }
 }
 
-/// The distance, and the corners' weights. Solves origin + t * direction = a + u * (b - a) + v * (c - a) by Cramer's rule.
+/// The distance at which a ray crosses a triangle, and the corners' weights there. It solves
+/// origin + t * direction = a + u * (b - a) + v * (c - a) by Cramer's rule.
 fn crossing(triangle: &Triangle, origin: DVec3, direction: DVec3) -> Option<(f64, Vec3)> {
     let [a, b, c] = triangle.corners;
     let (normal, swept) = ((b - a).cross(c - a), direction.cross(origin - a));

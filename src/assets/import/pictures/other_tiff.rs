@@ -1,4 +1,5 @@
-//! The TIFFs that the crate `image` leaves out: with a palette, in YCbCr as JPEG has it, and grey with alpha, few bits or floats.
+//! The TIFFs that the crate `image` leaves out: with a palette, in YCbCr as JPEG has it, and grey with alpha,
+//! few bits or floats.
 
 use super::unread;
 use crate::assets::picture::DAMAGED;
