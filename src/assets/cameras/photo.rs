@@ -141,7 +141,11 @@ impl Photo {
         );
         ensure!(within(&self.center.to_array(), limits::LENS_CENTER), "its centre, {}, is out of range", self.center);
         let fits = self.distortion.len() <= if self.fisheye { 4 } else { 8 };
-        ensure!(fits && within(&self.distortion, limits::LENS_DISTORTION), "its distortion, {:?}, is out of range", self.distortion);
+        ensure!(
+            fits && within(&self.distortion, limits::LENS_DISTORTION),
+            "its distortion, {:?}, is out of range",
+            self.distortion
+        );
         ensure!(within(&self.rvec.to_array(), limits::LENS_ROTATION), "its rotation is not a rotation");
         ensure!(
             within(&self.tvec.to_array(), -LARGEST_LENGTH..=LARGEST_LENGTH),
