@@ -1,7 +1,7 @@
 //! Writing frames to a film: GIF by itself, and MP4 or WebM through ffmpeg.
 
 use crate::assets::Picture;
-use crate::error::{Context, Error, Result, ensure, fail};
+use crate::error::{Context, Result, ensure, fail};
 use crate::ffmpeg::Ffmpeg;
 use crate::output::{self, Replacement};
 use glam::UVec2;
