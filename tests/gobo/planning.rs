@@ -1,7 +1,7 @@
 //! Real projectors: lux and pixel size against values worked out by hand, and warped pictures thrown back on the scene.
 
 use crate::support::*;
-use gobo::warp::Warp;
+use gobo::warp::{Content, Warp};
 use gobo::{Numbers, Picture, Scene};
 
 /// From 4 m with a throw ratio of 0.8, the image is 5 m by 2.5 m: 5000 lumens give 400 lux, and a pixel is 25 mm.
@@ -74,6 +74,16 @@ fn a_lens_that_distorts_still_throws_all_its_lumens() {
     assert!((lumens / 5000.0 - 1.0).abs() < 0.01, "{lumens}");
 }
 
+#[test]
+fn verify_takes_the_beam_from_a_throw_ratio_as_from_the_same_angle() {
+    let mut rig = Rig::new();
+    let stage = format!("{WALL}[[object]]\nshape = 'box'\nposition = [0.8, 0, 1]\n{PROJECTOR}");
+    let angle = format!("fov = {}", 2.0 * (1.25_f64 / 4.0).atan().to_degrees());
+    let scenes = [rig.scene(&stage), rig.scene(&stage.replace("throw_ratio = 0.8", &angle))];
+    let [by_ratio, by_angle] = scenes.map(|scene| rig.score(&scene).errors);
+    assert_eq!(percent_differing(&by_ratio, &by_angle, 0), 0.0);
+}
+
 /// Two projectors, one of which distorts, and a post whose shadows each fills in for the other.
 const STAGE: &str = "
     render = { shading = 'lambert', ambient = 0, background = 0, msaa = 1, slide_filter = 'bilinear' }
@@ -132,6 +142,24 @@ fn a_picture_keeps_its_shape_for_a_calibrated_viewer() {
     let calibrated = changed(&scene, &format!("camera.pixels=320,180 camera.focal={focal},{focal}"));
     let [plain, same] = [scene, calibrated].map(|it| Warp::new(rig.renderer(), &it, 0.0).unwrap().of_picture(&square));
     assert!(percent_differing(&plain[0], &same[0], 1) < 0.01);
+}
+
+#[test]
+fn each_frame_of_a_translucent_movie_is_warped_as_that_picture_is() {
+    let mut rig = Rig::new();
+    let frames = [1, 2].map(|number| {
+        load_png(&rig.write_png(&format!("{number}.png"), 32, 18, |x, _| [255, 100 * number, 8 * x as u8, 128]))
+    });
+    crate::movies::ffmpeg(&rig, "-i %d.png -f apng movie.png");
+    let scene = rig.scene(&STAGE.replace("[480, 360]", "[64, 48]"));
+    let warp = Warp::new(rig.renderer(), &scene, 0.0).unwrap();
+    let mut differences = Vec::new();
+    warp.of_video(&Content::open(rig.path("movie.png")).unwrap(), |index, pictures| {
+        differences.push(percent_differing(&pictures[0], &warp.of_picture(&frames[index])[0], 0));
+        Ok(())
+    })
+    .unwrap();
+    assert_eq!(differences, [0.0, 0.0]);
 }
 
 #[test]
