@@ -82,3 +82,16 @@ xvfb-run -a -s "-screen 0 960x540x24" bash -c '
     import -window root -resize 640x "$0"
     kill $!' "$scratch/raw.png"
 save raw "$scratch/raw.png"
+
+# The test of the tutorial's exercises keeps a screenshot of each.
+scripts/test.sh --target-dir target --test gobo -- the_window_shows_what_the_answers_describe
+for number in 7.2 8.1 8.3 9.1 9.2 9.4 9.5 11.1; do
+    cp "target/tmp/exercise-$number.png" "$scratch/$number.png"
+done
+# Exercise 8.3 stretches the square map over the window.
+save raw-idea \( "$scratch/9.1.png" -crop 760x480+200+60 -resize x220 \) \
+    \( "$scratch/8.3.png" -resize '220x220!' -normalize \) \( "$scratch/7.2.png" -crop 760x480+200+60 -resize x220 \)
+save raw-acne "$scratch/8.1.png[760x440+200+90]"
+save raw-divide "$scratch/9.2.png[640x360]"
+save raw-filters "$scratch/9.4.png[420x260+390+150]" "$scratch/9.5.png[420x260+390+150]"
+save raw-flip "$scratch/11.1.png[640x360]"
