@@ -13,6 +13,8 @@ mod embedding;
 mod environment;
 mod examples;
 mod excerpts;
+#[cfg(feature = "shader-reload")]
+mod exercises;
 mod faults;
 mod filters;
 mod glass;
@@ -22,6 +24,8 @@ mod gpu_module;
 mod haze;
 mod in_memory;
 mod lenses;
+#[cfg(feature = "shader-reload")]
+mod lesson_floor;
 mod levels;
 mod lights;
 mod many_lights;
