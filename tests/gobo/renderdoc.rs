@@ -4,11 +4,15 @@ use crate::support::*;
 use serde_json::{Value, json};
 use std::path::Path;
 
-pub fn replay(capture: &Path) -> Value {
+fn run_script(name: &str, capture: &Path, arguments: &[&str]) -> Value {
     // RenderDoc's module is built for the system's own Python, which may not be first on the PATH.
     let mut python = std::process::Command::new("/usr/bin/python3");
-    python.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/gobo/data/replay.py")).arg(capture);
-    serde_json::from_str(&finished(&mut python, 0).0).unwrap()
+    python.arg("-B").arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/gobo/data").join(name));
+    serde_json::from_str(&finished(python.arg(capture).args(arguments), 0).0).unwrap()
+}
+
+pub fn replay(capture: &Path) -> Value {
+    run_script("replay.py", capture, &[])
 }
 
 /// The labels above each draw, such as `shadow pass/light 0: sun/cascade 1/box`.
@@ -68,5 +72,35 @@ fn a_capture_reads_like_the_algorithm() {
             assert_mentions(&draw["sources"].to_string(), &["textureProj(shadowAtlas, "]);
             assert_mentions(&draw["uniforms"].to_string(), &["textureMatrix", "beamMatrix", "baseColor"]);
         }
+    }
+}
+
+#[test]
+fn the_pixel_that_the_docs_follow_has_the_numbers_that_they_give() {
+    let (rig, page) = (Rig::new(), read("docs/renderdoc.md"));
+    let command = "capture street --set render.msaa=1 -o street.rdc";
+    finished(&mut rig.gobo(command), 0);
+    let found = run_script("follow_pixel.py", &rig.path("street.rdc"), &["700", "230"]);
+    assert_eq!(found["passed"], json!(["plane"]));
+
+    let [s, t, r, q] = [0, 1, 2, 3].map(|index| found["coord"][index].as_f64().unwrap());
+    let stored = found["stored"].as_f64().unwrap();
+    let light = gobo::Scene::open("street").unwrap().description().lights[0].clone();
+    let (near, far) = (light.near.unwrap(), light.far.unwrap());
+    let distance_at = |depth: f64| near * far / (near + (far - near) * depth);
+    assert!((distance_at(r / q) - q).abs() < 1e-3 && r / q < stored);
+    let claims = [
+        command.to_owned(),
+        "The pixel is (700, 230)".to_owned(),
+        format!("is ({s:.2}, {t:.3}, {r:.3}, {q:.2})"),
+        format!("the point is {q:.2} from the light"),
+        format!("gives ({:.4}, {:.4}, {:.4})", s / q, t / q, r / q),
+        format!("{} texels wide", found["atlas_width"]),
+        format!("texel ({}, {}), which holds {stored:.4}", found["texel"][0], found["texel"][1]),
+        format!("{} / ({near} + {} z)", near * far, far - near),
+        format!("therefore {:.2} from the light", distance_at(stored)),
+    ];
+    for claim in claims {
+        assert!(page.contains(&claim), "the page should say: {claim}");
     }
 }
