@@ -44,6 +44,7 @@ fn kept_local(name: &str) -> String {
     }
 }
 
+/// The last part of a path, with either kind of separator.
 pub fn bare_name(name: &str) -> &str {
     name.rsplit(['/', '\\']).next().unwrap_or(name)
 }

@@ -1,7 +1,8 @@
 //! The controls of a scene's photographs, and the chosen one laid over the picture.
 
-use super::widgets::{file_name, row, section};
+use super::widgets::{row, section};
 use crate::assets::Picture;
+use crate::assets::import::files::bare_name;
 use crate::assets::picture::to_srgb;
 use crate::scene::{Scene, View};
 use crate::viewer::album::Album;
@@ -17,7 +18,7 @@ pub fn show(ui: &mut Ui, album: &mut Album, session: &mut Session) {
         section(ui, "photographs", |ui| {
             row(ui, "photograph", |ui| {
                 let (mut chosen, photos) = (album.chosen, album.photos());
-                let name = |index: usize| file_name(&photos[index].name);
+                let name = |index: usize| bare_name(&photos[index].name);
                 let menu = ComboBox::from_id_salt("photographs").width(110.0).height(400.0).truncate();
                 if menu.show_index(ui, &mut chosen, photos.len(), name).changed() {
                     album.look_through(chosen, session);

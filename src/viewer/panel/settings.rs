@@ -1,7 +1,8 @@
 //! The controls. Each edits the scene key of the same name.
 
-use super::widgets::{MOST_ROWS, buttons, file_name, menu, on_off_or_default, optional, row, section, slider};
+use super::widgets::{MOST_ROWS, buttons, menu, on_off_or_default, optional, row, section, slider};
 use crate::assets::import::ModelFormat;
+use crate::assets::import::files::bare_name;
 use crate::assets::material::Divide;
 use crate::choice::Choice;
 use crate::scene::Scene;
@@ -97,7 +98,7 @@ fn up_buttons(ui: &mut Ui, session: &mut Session) {
 }
 
 fn scene_menu(ui: &mut Ui, scene: &Scene, actions: &mut Vec<Action>) {
-    let shown = file_name(&scene.name);
+    let shown = bare_name(&scene.name);
     ComboBox::from_id_salt("scenes").width(150.0).height(400.0).truncate().selected_text(shown).show_ui(ui, |ui| {
         for (name, about) in Scene::builtins() {
             if ui.selectable_label(name == scene.name, name).on_hover_text(about).clicked() {

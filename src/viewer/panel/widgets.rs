@@ -8,11 +8,6 @@ pub const PANEL_WIDTH: f32 = 250.0;
 /// A list of objects stops after this many rows, since a scene can have thousands.
 pub const MOST_ROWS: usize = 8;
 
-/// The last part of a path, with either kind of separator.
-pub fn file_name(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or_default()
-}
-
 pub fn section(ui: &mut Ui, id: &str, rows: impl FnOnce(&mut Ui)) {
     Grid::new(id).num_columns(2).min_col_width(66.0).show(ui, rows);
 }
