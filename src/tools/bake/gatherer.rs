@@ -64,10 +64,8 @@ fn set_layout(gpu: &Gpu, compare: &Sampler) -> Result<SetLayout> {
 impl<'a> Gatherer<'a> {
     /// No strip is larger than `largest_strip`. `bounds` are the model's, from its origin.
     pub fn new(gpu: &Gpu, model: &'a PlainModel, bounds: Aabb, largest_strip: UVec2) -> Result<Self> {
-        let smooth = Sampler::mipmapped(Sampler::clamped(vk::Filter::LINEAR));
         let samplers = [
-            // SAFETY: the create-info is constant and valid.
-            unsafe { Sampler::new(gpu, "photograph sampler", &smooth) }?,
+            Sampler::trilinear(gpu, "photograph sampler")?,
             Sampler::compare(gpu, "photograph compare sampler", vk::CompareOp::GREATER_OR_EQUAL)?,
             Sampler::nearest(gpu, "photograph depth sampler")?,
         ];
