@@ -1,6 +1,7 @@
 //! Every exercise of the tutorial gives the result that its answer states. Each `diff` is taken from the page itself,
 //! applied to a copy of the examples, compiled and run.
 
+use crate::docs::{blocks, pages};
 use crate::lesson_floor::{Floor, Spot, depth_at, filtered, nearest};
 use crate::support::*;
 use crate::x_server::{Process, XServer, eventually};
@@ -98,8 +99,8 @@ fn is_upside_down(picture: &Picture) -> bool {
 /// Each exercise's text, by its number.
 static EXERCISES: LazyLock<BTreeMap<String, String>> = LazyLock::new(|| {
     let mut exercises = BTreeMap::new();
-    for page in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/tutorial")).unwrap() {
-        for exercise in read(page.unwrap().path()).split("### Exercise ").skip(1) {
+    for page in pages("docs/tutorial") {
+        for exercise in read(page).split("### Exercise ").skip(1) {
             let (number, text) = exercise.split_once('\n').unwrap();
             assert!(exercises.insert(number.to_owned(), text.to_owned()).is_none(), "there are two of {number}");
         }
@@ -141,7 +142,7 @@ fn apply(hunk: &str, file: &Path) {
 /// Builds `lesson` with the exercise's edits, and returns a command that runs it under validation.
 fn edited(rig: &Rig, number: &str, lesson: &str) -> Command {
     finished(Command::new("cp").arg("-r").arg(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).arg(rig.path("")), 0);
-    let diff = EXERCISES[number].split("```").find_map(|block| block.strip_prefix("diff\n")).unwrap();
+    let (_, diff) = blocks(&EXERCISES[number], "diff\n").next().unwrap();
     for hunk in diff.strip_prefix("@@ ").unwrap().split("\n@@ ") {
         let (file, hunk) = hunk.split_once(" @@\n").unwrap();
         apply(hunk, &rig.path(file));
