@@ -31,6 +31,7 @@ mod ffmpeg;
 mod frame;
 pub mod gpu;
 mod output;
+mod parallel;
 mod plan;
 pub mod projection;
 mod renderer;

@@ -50,6 +50,7 @@ fn each_module_uses_only_those_before_it() {
         "error",
         "choice",
         "output",
+        "parallel",
         "ffmpeg",
         "shared",
         "projection",

@@ -5,6 +5,7 @@
 
 use super::samples::{KEPT, Sample, Samples, Texel};
 use crate::assets::picture::{to_linear, to_srgb_quickly};
+use crate::parallel;
 use glam::{UVec2, Vec2, Vec3, Vec4, uvec2};
 
 /// Two colours agree fully within the first of these distances, and not at all past the second. They are
@@ -17,6 +18,8 @@ const CLIPPED_WEIGHT: f32 = 0.01;
 /// A burnt-out sample turns grey under a gain below the first of these, and a black one under a gain above the second.
 const GAIN_THAT_GREYS_WHITE: f32 = 0.9;
 const GAIN_THAT_GREYS_BLACK: f32 = 2.0;
+/// How many texels a core takes at a time.
+const TEXELS_AT_A_TIME: usize = 4096;
 
 /// One texel of a texture that is being made.
 #[derive(Clone, Copy, Default)]
@@ -37,20 +40,15 @@ pub fn blend(samples: &Samples, gains: &[Vec3], blended: &mut [Blended]) {
         Vec3::new(red, green, blue) * gains[usize::from(sample.photo)]
     };
 
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let share = blended.len().div_ceil(4 * cores);
-    std::thread::scope(|scope| {
-        for (texels, blended) in samples.texels.chunks(share).zip(blended.chunks_mut(share)) {
-            scope.spawn(|| {
-                for (texel, blended) in texels.iter().zip(blended).filter(|(texel, _)| !texel.samples().is_empty()) {
-                    let (sharp, broad, photos) = means(texel, gains, color_of);
-                    let (color, broad) = (to_srgb_quickly(sharp), to_srgb_quickly(broad));
-                    let broad_shading = std::array::from_fn(|channel| {
-                        (i16::from(broad[channel]) - i16::from(color[channel])).clamp(-127, 127) as i8
-                    });
-                    *blended = Blended { color, broad_shading, photos };
-                }
+    parallel::for_each_chunk(blended, TEXELS_AT_A_TIME, |first, blended| {
+        let texels = samples.texels[first..].iter();
+        for (texel, blended) in texels.zip(blended).filter(|(texel, _)| !texel.samples().is_empty()) {
+            let (sharp, broad, photos) = means(texel, gains, color_of);
+            let (color, broad) = (to_srgb_quickly(sharp), to_srgb_quickly(broad));
+            let broad_shading = std::array::from_fn(|channel| {
+                (i16::from(broad[channel]) - i16::from(color[channel])).clamp(-127, 127) as i8
             });
+            *blended = Blended { color, broad_shading, photos };
         }
     });
 }

@@ -2,6 +2,7 @@
 
 use super::optics::{Beam, Eye};
 use crate::error::{Context, Error, Result};
+use crate::parallel;
 use crate::scene::Scene;
 use crate::scene::light::ResolvedLight;
 use crate::scene::trace::Tracer;
@@ -82,20 +83,10 @@ impl<'a> Oracle<'a> {
 
     /// At the centre of every pixel.
     pub fn picture(&self, width: usize, height: usize) -> Vec<Truth> {
-        // Rows are dealt out in turn, so that no core gets all the sky.
         let mut truth = vec![Truth::default(); width * height];
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let mut hands: Vec<Vec<(usize, &mut [Truth])>> = (0..cores).map(|_| Vec::new()).collect();
-        truth.chunks_mut(width).enumerate().for_each(|(y, row)| hands[y % cores].push((y, row)));
-        std::thread::scope(|scope| {
-            for hand in hands {
-                scope.spawn(|| {
-                    for (y, row) in hand {
-                        for (x, pixel) in row.iter_mut().enumerate() {
-                            *pixel = self.at(dvec2(x as f64, y as f64) + 0.5);
-                        }
-                    }
-                });
+        parallel::for_each_chunk(&mut truth, width, |first, row| {
+            for (x, pixel) in row.iter_mut().enumerate() {
+                *pixel = self.at(dvec2(x as f64, (first / width) as f64) + 0.5);
             }
         });
         truth

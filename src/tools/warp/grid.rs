@@ -1,5 +1,6 @@
 //! A value for each pixel of an image.
 
+use crate::parallel;
 use glam::{DVec2, IVec2, UVec2, Vec2};
 use std::ops::{Add, Mul};
 
@@ -12,16 +13,12 @@ pub struct Grid<T> {
 impl<T: Copy + Default + Send> Grid<T> {
     /// Works out each pixel, on all cores.
     pub fn new(size: UVec2, value_at: impl Fn(IVec2) -> T + Sync) -> Self {
-        let (width, cores) = (size.x as usize, std::thread::available_parallelism().map_or(1, usize::from));
-        let (mut values, rows) = (vec![T::default(); width * size.y as usize], (size.y as usize).div_ceil(cores));
-        std::thread::scope(|scope| {
-            for (band, values) in values.chunks_mut(rows * width).enumerate() {
-                let value_at = &value_at;
-                scope.spawn(move || {
-                    for (index, value) in values.iter_mut().enumerate() {
-                        *value = value_at(IVec2::new((index % width) as i32, (band * rows + index / width) as i32));
-                    }
-                });
+        let width = size.x as usize;
+        let mut values = vec![T::default(); width * size.y as usize];
+        parallel::for_each_chunk(&mut values, width, |first, row| {
+            let y = (first / width) as i32;
+            for (x, value) in (0..).zip(row) {
+                *value = value_at(IVec2::new(x, y));
             }
         });
         Self { size, values }
