@@ -129,6 +129,14 @@ fn a_bad_file_is_refused_with_its_name_and_cause() {
     panorama["camera_model"] = json!("EQUIRECTANGULAR");
     let message = Cameras::open(rig.write("t.json", panorama.to_string()), None).unwrap_err().to_string();
     assert_mentions(&message, &["t.json", "EQUIRECTANGULAR"]);
+
+    // With no size in the file, each photograph is asked for its own.
+    let sizeless = json!({ "camera_angle_x": 1, "frames": [{ "file_path": "odd.png" }] });
+    for (bytes, cause) in [(&b"some words"[..], "save it as a PNG"), (b"\x89PNG\r\n\x1a\n", "damaged")] {
+        rig.write("odd.png", bytes);
+        let message = Cameras::open(rig.write("t.json", sizeless.to_string()), None).unwrap_err().to_string();
+        assert_mentions(&message, &["t.json", "odd.png", cause]);
+    }
 }
 
 #[test]

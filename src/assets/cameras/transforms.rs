@@ -3,7 +3,7 @@
 
 use super::Photo;
 use super::colmap::LensModel;
-use crate::assets::import::files;
+use crate::assets::import::{files, pictures};
 use crate::assets::limits;
 use crate::error::{Context, Error, Result, ensure, fail};
 use crate::projection::frustum::Pose;
@@ -66,9 +66,7 @@ impl FrameKeys<'_> {
             return Ok(dvec2(width, height).round().as_uvec2());
         }
         let subject = format_args!("it has no `w` and `h`, so they are taken from {}", picture.display());
-        let (file, _) = files::open(picture).context(subject)?;
-        let reader = image::ImageReader::new(std::io::BufReader::new(file)).with_guessed_format().context(subject)?;
-        reader.into_dimensions().map(UVec2::from).context(subject)
+        pictures::stored_size(&files::read(picture, &limits::FILE_BYTES).context(subject)?).context(subject)
     }
 
     /// The focal length for the axis `x` or `y`, which may be given in pixels or as an angle.

@@ -87,6 +87,13 @@ pub fn decode_turning(
     Ok(Picture { name: name.into(), ..picture })
 }
 
+/// A picture's size before any EXIF orientation, from its header.
+pub fn stored_size(bytes: &[u8]) -> Result<UVec2> {
+    // Each type of reader compiles every decoder once more, so this is the type that `common` reads from.
+    let reader = ImageReader::with_format(std::io::Cursor::new(bytes), image::guess_format(bytes).map_err(explain)?);
+    guarded(|| reader.into_dimensions().map(UVec2::from).map_err(explain))
+}
+
 /// A picture as linear light, in which HDR and EXR go past white.
 pub fn radiance(name: &str, bytes: &[u8]) -> Result<Radiance> {
     let admit = |pixels: u64| limits::ENVIRONMENT_PIXELS.check(pixels);
