@@ -33,8 +33,15 @@ pub(crate) trait Context<T> {
 
 impl<T, E: fmt::Display> Context<T> for Result<T, E> {
     fn context(self, subject: impl fmt::Display) -> Result<T> {
-        self.map_err(|cause| Error::new(format!("{subject}: {cause}")))
+        self.map_err(|cause| prefixed(&subject, &cause))
     }
+}
+
+/// It is kept apart, so that the formatting is compiled once and not at every call of `context`.
+#[cold]
+#[inline(never)]
+fn prefixed(subject: &dyn fmt::Display, cause: &dyn fmt::Display) -> Error {
+    Error::new(format!("{subject}: {cause}"))
 }
 
 macro_rules! fail {
