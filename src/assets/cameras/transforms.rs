@@ -66,7 +66,7 @@ impl FrameKeys<'_> {
             return Ok(dvec2(width, height).round().as_uvec2());
         }
         let subject = format_args!("it has no `w` and `h`, so they are taken from {}", picture.display());
-        pictures::stored_size(&files::read(picture, &limits::FILE_BYTES).context(subject)?).context(subject)
+        pictures::stored_size(picture).context(subject)
     }
 
     /// The focal length for the axis `x` or `y`, which may be given in pixels or as an angle.

@@ -4,13 +4,16 @@ mod grey_exr;
 mod other_tiff;
 mod unread;
 
+use super::files;
 use crate::assets::environment::Radiance;
 use crate::assets::picture::{DAMAGED, guarded, to_linear, to_srgb};
 use crate::assets::{Picture, limits};
-use crate::error::{Error, Result, ensure, fail};
+use crate::error::{Context, Error, Result, ensure, fail};
 use glam::{UVec2, Vec3};
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 use moxcms::{ColorProfile, DataColorSpace, Layout};
+use std::io::BufReader;
+use std::path::Path;
 
 const KTX2_MAGIC: &[u8] = b"\xABKTX 20\xBB";
 
@@ -87,10 +90,10 @@ pub fn decode_turning(
     Ok(Picture { name: name.into(), ..picture })
 }
 
-/// A picture's size before any EXIF orientation, from its header.
-pub fn stored_size(bytes: &[u8]) -> Result<UVec2> {
-    // Each type of reader compiles every decoder once more, so this is the type that `common` reads from.
-    let reader = ImageReader::with_format(std::io::Cursor::new(bytes), image::guess_format(bytes).map_err(explain)?);
+/// A picture's size before any EXIF orientation. The file is streamed, so that most formats read only its header.
+pub fn stored_size(path: &Path) -> Result<UVec2> {
+    let (file, _) = files::open(path)?;
+    let reader = ImageReader::new(BufReader::new(file)).with_guessed_format().context("it cannot be read")?;
     guarded(|| reader.into_dimensions().map(UVec2::from).map_err(explain))
 }
 
