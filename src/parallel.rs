@@ -1,6 +1,11 @@
-//! Sharing the work on an image among all the cores.
+//! Sharing work among all the cores.
 
 use std::sync::{Mutex, PoisonError};
+
+/// How many threads can run at once.
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
 
 /// Calls `work` with each chunk of `items` and the index of its first item. A core takes the next chunk when it has
 /// finished its last, so no core is left idle because its part of an image was empty.
@@ -17,9 +22,8 @@ pub fn for_each_chunk<T: Send>(items: &mut [T], chunk_length: usize, work: impl 
 
 /// It is not generic, so that the code that starts threads is compiled only once.
 fn on_every_core(work: &(dyn Fn() + Sync)) {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
     std::thread::scope(|scope| {
-        for _ in 0..cores {
+        for _ in 0..cores() {
             scope.spawn(work);
         }
     });

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::frame::pipelines::Pipelines;
 use crate::frame::pipelines::key::PipelineKey;
 use crate::gpu::{Gpu, Image, Uploader};
+use crate::parallel;
 use crate::scene::Scene;
 use crate::scene::light::ResolvedLight;
 use std::sync::Arc;
@@ -68,8 +69,7 @@ impl DeviceAssets {
         if missing.is_empty() {
             return Ok(());
         }
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = cores.min(missing.len().div_ceil(PIPELINES_WORTH_A_THREAD));
+        let threads = parallel::cores().min(missing.len().div_ceil(PIPELINES_WORTH_A_THREAD));
         for (round, keys) in missing.chunks(threads).enumerate() {
             checkpoint(&format!("compiling pipeline {} of {}", round * threads + 1, missing.len()))?;
             self.pipelines.make(gpu, keys)?;

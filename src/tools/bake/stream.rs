@@ -4,6 +4,7 @@ use super::samples::DARKEST;
 use crate::assets::Picture;
 use crate::assets::cameras::Photo;
 use crate::error::{Error, Result, ensure};
+use crate::parallel;
 use std::sync::mpsc::{Receiver, sync_channel};
 
 /// Each holds a whole photograph while it waits.
@@ -17,7 +18,7 @@ pub fn for_each(
     longest_side: u32,
     mut each: impl FnMut(usize, Result<Picture>) -> Result<()>,
 ) -> Result<()> {
-    let threads = (std::thread::available_parallelism().map_or(1, usize::from) / 2).clamp(1, MOST_THREADS);
+    let threads = (parallel::cores() / 2).clamp(1, MOST_THREADS);
     let load = |photo: &Photo| -> Result<Picture> {
         let picture = photo.load()?;
         // Nothing could tell its gain, and it would paint black wherever it is the best view.
